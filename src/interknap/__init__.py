@@ -1,0 +1,46 @@
+"""An exact solver for the bilevel knapsack interdiction problem."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+if _TYPE_CHECKING:
+    from interknap._model.errors import InputError, Interrupted
+    from interknap._model.instance import Instance
+    from interknap._model.result import Progress, Result, Stats, Status
+    from interknap._solve import solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Progress",
+    "Result",
+    "Stats",
+    "Status",
+    "solve",
+]
+
+# Names load on first use, which keeps NumPy and Numba out of `import interknap`.
+_HOMES = {
+    "InputError": "_model.errors",
+    "Instance": "_model.instance",
+    "Interrupted": "_model.errors",
+    "Progress": "_model.result",
+    "Result": "_model.result",
+    "Stats": "_model.result",
+    "Status": "_model.result",
+    "solve": "_solve",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'interknap' has no attribute {name!r}")
+    value = globals()[name] = getattr(_import_module(f"interknap.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,26 @@
+"""The presolved problem that every method works on."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Entries = NDArray[Any]  # profits in the narrowest signed type that holds them
+
+
+class Problem(NamedTuple):
+    """Single items by falling profit per weight (ties: higher profit, then lower cost).
+
+    Profits are at least 1, weights lie in ``0..capacity`` and costs in ``1..budget + 1``;
+    ``budget + 1`` marks an item that cannot be blocked. Copies are separate items, each column
+    is divided by its common divisor, and each total is below ``2**62``.
+    """
+
+    profits: Ints
+    weights: Ints
+    costs: Ints
+    capacity: int
+    budget: int

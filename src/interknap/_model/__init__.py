@@ -1,0 +1,1 @@
+"""Instances, results and errors: the values that every other part exchanges."""

@@ -1,0 +1,139 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+from fractions import Fraction
+from typing import NamedTuple
+
+Number = int | Decimal | Fraction
+
+
+class Status(StrEnum):
+    """Why a solve ended. It is ``optimal`` exactly when the bound equals the value."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    GAP_LIMIT = "gap_limit"
+    TIME_LIMIT = "time_limit"
+    MEMORY_LIMIT = "memory_limit"
+    INTERRUPTED = "interrupted"
+
+
+class Progress(NamedTuple):
+    """Both bounds on the optimum at one moment: ``bound <= optimum <= value``."""
+
+    seconds: float
+    value: Number
+    bound: Number
+    nodes: int
+    phase: str
+
+
+class PhaseSeconds(Mapping[str, float]):
+    """A mapping that, unlike ``MappingProxyType``, is read-only and still pickles."""
+
+    def __init__(self, seconds: Mapping[str, float]) -> None:
+        self._seconds = dict(seconds)
+
+    def __getitem__(self, phase: str) -> float:
+        return self._seconds[phase]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._seconds)
+
+    def __len__(self) -> int:
+        return len(self._seconds)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._seconds.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._seconds)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stats:
+    """The figures by which methods are compared. A step that did not run leaves ``None``.
+
+    Attributes
+    ----------
+    greedy_value
+        The value of blocking the most profitable set within the budget.
+    lp_bound
+        The least linear relaxation over all critical items.
+    root_bound
+        The lower bound before any branching.
+    root_seconds
+        The time at which ``root_bound`` was known.
+    nodes, leaves
+        Nodes searched, and complete blockings evaluated.
+    table_cells, table_bytes
+        Cells filled in all bound tables, and the size of the largest table.
+    phase_seconds
+        The time spent in each phase. Phase names depend on the method.
+    history
+        An entry for each improvement of either bound.
+    """
+
+    greedy_value: Number | None
+    lp_bound: Number | None
+    root_bound: Number | None
+    root_seconds: float | None
+    nodes: int
+    leaves: int
+    table_cells: int
+    table_bytes: int
+    phase_seconds: Mapping[str, float]
+    history: tuple[Progress, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The best blocking found, and how far from optimal it can be.
+
+    Attributes
+    ----------
+    status
+        Why the solve ended.
+    value
+        The follower's best profit against ``blocked``.
+    bound
+        A proved lower bound on the optimum.
+    blocked, packed
+        A count for each item, in input order.
+    value_is_exact
+        False if a limit cut the follower's own knapsack short. ``value`` is then a proved
+        upper bound on the follower's profit, and ``packed`` may earn less.
+    method
+        The method that was asked for.
+    seconds
+        Wall time, without the time spent compiling or loading kernels.
+    stats
+        See `Stats`.
+    """
+
+    status: Status
+    value: Number
+    bound: Number
+    blocked: tuple[int, ...]
+    packed: tuple[int, ...]
+    value_is_exact: bool
+    method: str
+    seconds: float
+    stats: Stats
+
+    @property
+    def gap(self) -> float:
+        """``(value - bound) / value``, or 0 if the value is 0. It does not depend on units."""
+        return float(1 - Fraction(self.bound) / Fraction(self.value)) if self.value else 0.0
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(status={self.status.value!r}, value={self.value}, bound={self.bound}, "
+            f"blocked={sum(self.blocked)} items, packed={sum(self.packed)} items, "
+            f"seconds={self.seconds:.3g})"
+        )

@@ -1,0 +1,1 @@
+"""The machine: compiling and caching kernels, threads and memory."""

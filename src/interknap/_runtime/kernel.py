@@ -1,0 +1,49 @@
+"""The decorators that turn Python functions into machine code.
+
+A kernel does a bounded slice of work on arrays that Python allocated, releases the GIL and
+returns plain numbers. That is what gives time limits, Ctrl-C, progress and threads. Kernels
+cannot allocate: without Numba's reference counting, slices and named tuples of arrays are free.
+"""
+
+import os
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.compiler_lock import global_compiler_lock
+
+from interknap._runtime.cache import KernelCache
+from interknap._runtime.compiling import paused_clock
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+if hasattr(os, "register_at_fork"):
+    # A child forked while another thread compiles would wait for that thread's lock for ever.
+    os.register_at_fork(
+        before=global_compiler_lock.acquire,
+        after_in_parent=global_compiler_lock.release,
+        after_in_child=global_compiler_lock.release,
+    )
+
+
+def kernel(function: Function) -> Function:
+    """Compile, on first use, a function that Python calls."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    if dispatcher is function:  # NUMBA_DISABLE_JIT
+        return function
+    dispatcher._cache = KernelCache(function)
+    compile_for = dispatcher._compile_for_args
+
+    def compile_off_the_clock(*arguments: Any) -> Any:
+        with global_compiler_lock, paused_clock():
+            return compile_for(*arguments)
+
+    dispatcher._compile_for_args = compile_off_the_clock
+    return cast(Function, dispatcher)
+
+
+def subkernel(function: Function) -> Function:
+    """Compile a function that only kernels call. It is cached as part of its callers."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))

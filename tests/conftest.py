@@ -1,0 +1,13 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """The folder of public instances and sample files, which are not ours to ship."""
+    folder = Path(os.environ.get("INTERKNAP_DATA", Path(__file__).parents[2] / "shared"))
+    if not (folder / "instances").is_dir():
+        pytest.skip("the public instances are absent: set INTERKNAP_DATA to their folder")
+    return folder
