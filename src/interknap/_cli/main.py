@@ -1,0 +1,113 @@
+"""The ``interknap`` command: choose a command, run it, and turn its failures into exit codes."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib import import_module
+from types import ModuleType
+
+from interknap import __version__
+from interknap._model.errors import InputError
+from interknap._model.extras import MissingExtraError
+from interknap._runtime.compiling import on_compile
+
+# Each is a module of this folder with `add_parser(subparsers)` and `run(args) -> int`. All of
+# them are imported for `--help`, so they import NumPy and the solver only inside `run`.
+COMMANDS: list[str] = [
+    # in the order of `--help`
+]
+
+FAILED = 2
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # item names may be in any script
+    try:
+        try:
+            return _dispatch(argv)
+        finally:
+            _flush_output()
+    except KeyboardInterrupt:
+        _say("interrupted")
+        return INTERRUPTED
+    except (InputError, MissingExtraError) as error:
+        _say(f"error: {error}")
+    except BrokenPipeError:
+        _say("error: the pipe was closed before all of the output was written")
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        _say(f"error: {place}{error.strerror or error}")
+    except MemoryError:
+        _say("error: out of memory")
+    return FAILED
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The parser of all commands."""
+    parser = argparse.ArgumentParser(
+        prog="interknap",
+        description="An exact solver for the bilevel knapsack interdiction problem: a leader "
+        "blocks items within a budget, so that a follower's best knapsack earns the least.",
+        epilog="'interknap COMMAND --help' describes a command.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"interknap {__version__}")
+    subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")
+    for name in COMMANDS:
+        _module(name).add_parser(subparsers)
+        # An abbreviation that works today would break when a later flag shares its start.
+        subparsers.choices[name].allow_abbrev = False
+    return parser
+
+
+def _module(command: str) -> ModuleType:
+    return import_module(f"interknap._cli.{command}")
+
+
+def _dispatch(argv: Sequence[str] | None) -> int:
+    parser = build_parser()
+    args = parser.parse_args(argv)
+    if args.command is None:
+        parser.print_help(sys.stderr)
+        return FAILED
+    with _compiling_explained():
+        return int(_module(args.command).run(args))
+
+
+@contextmanager
+def _compiling_explained() -> Iterator[None]:
+    @cache  # once, however many kernels follow
+    def explain() -> None:
+        if sys.stderr and sys.stderr.isatty():
+            _say("compiling for this machine, which happens once and is not counted in time limits")
+
+    token = on_compile.set(explain)
+    try:
+        yield
+    finally:
+        on_compile.reset(token)
+
+
+def _flush_output() -> None:
+    """Fail here rather than at exit, where Python would print a traceback of its own."""
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
+        raise
+
+
+def _say(message: str) -> None:
+    if sys.stderr:
+        wipe_progress = "\r\x1b[K" if sys.stderr.isatty() and os.name != "nt" else ""
+        with suppress(OSError):
+            print(f"{wipe_progress}interknap: {message}", file=sys.stderr, flush=True)
