@@ -1,0 +1,90 @@
+"""Results as JSON, and JSON whose numbers are exact."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import fields
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from interknap._model.errors import InputError
+from interknap._model.numbers import spell
+from interknap._model.result import Result
+
+FORMAT_VERSION = 1
+
+
+def result_to_dict(result: Result) -> dict[str, Any]:
+    """The result's fields, its gap and the format's version, ready for `dumps`."""
+    stats = {field.name: getattr(result.stats, field.name) for field in fields(result.stats)}
+    stats["phase_seconds"] = dict(result.stats.phase_seconds)
+    stats["history"] = [progress._asdict() for progress in result.stats.history]
+    return {
+        "format_version": FORMAT_VERSION,
+        "status": result.status.value,
+        "value": result.value,
+        "bound": result.bound,
+        "gap": result.gap,
+        "blocked": list(result.blocked),
+        "packed": list(result.packed),
+        "value_is_exact": result.value_is_exact,
+        "method": result.method,
+        "seconds": result.seconds,
+        "stats": stats,
+    }
+
+
+def dumps(value: object) -> str:
+    """One line of JSON. Decimals keep every digit; a third is the text ``"1/3"``."""
+    if isinstance(value, Decimal | Fraction):
+        text = spell(value)
+        return f'"{text}"' if "/" in text else text
+    if isinstance(value, Mapping):
+        pairs = (f"{json.dumps(str(key))}: {dumps(entry)}" for key, entry in value.items())
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list | tuple) and not set(map(type, value)) <= {int, str}:
+        return "[" + ", ".join(map(dumps, value)) + "]"
+    if isinstance(value, float) and not math.isfinite(value):
+        return "null"
+    if hasattr(value, "tolist"):
+        return dumps(value.tolist())
+    return json.dumps(value)
+
+
+def loads(text: str) -> Any:
+    """Parse JSON with exact decimals. A key that appears twice is refused."""
+    try:
+        return json.loads(text, parse_float=Decimal, object_pairs_hook=_distinct_keys)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: the JSON is broken or cut short ({error.msg})") from None
+    except (ValueError, ArithmeticError):
+        raise InputError("the JSON has a number with too many digits") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+
+
+def _distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = {}
+    for key, value in pairs:
+        if key in found:
+            raise InputError(f"the JSON has the key {key[:40]!r} twice; keep one")
+        found[key] = value
+    return found
+
+
+def check_version(record: Mapping[str, Any]) -> None:
+    """Refuse a record that a later release wrote. One without a version is the first."""
+    version = record.get("format_version", 1)
+    if type(version) is not int or version < 1:
+        raise InputError(f"format_version must be a whole number from 1, not {str(version)[:40]}")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"format_version is {version}, which is newer than this release reads "
+            f"({FORMAT_VERSION}); upgrade interknap"
+        )

@@ -1,0 +1,176 @@
+"""A number for each item, held as whole numbers over one scale."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from interknap._model.errors import InputError
+from interknap._model.numbers import exact, rounded, unscale
+from interknap._model.result import Number
+
+# The solver adds at most a few totals together, which then still fit in 63 bits.
+MAX_TOTAL = 2**61
+
+# No two decimals of 15 digits share a double, so one that matches is its shortest spelling.
+_SURE_DIGITS = 15
+
+Wholes = NDArray[np.int64]
+Place = Callable[[int], str]
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """The numbers ``wholes / scale``, at the least scale that makes them all whole."""
+
+    wholes: Wholes
+    scale: int
+
+    def __post_init__(self) -> None:
+        # An array over bytes cannot be made writable again.
+        object.__setattr__(self, "wholes", np.frombuffer(self.wholes.tobytes(), np.int64))
+
+    def __reduce__(self) -> tuple[type[Column], tuple[Wholes, int]]:
+        return Column, (self.wholes, self.scale)
+
+    def __len__(self) -> int:
+        return len(self.wholes)
+
+    def numbers(self) -> tuple[Number, ...]:
+        wholes = self.wholes.tolist()
+        if self.scale == 1:
+            return tuple(wholes)
+        known = {whole: unscale(whole, self.scale) for whole in set(wholes)}
+        return tuple(map(known.__getitem__, wholes))
+
+
+def total(wholes: Wholes, counts: Wholes | Sequence[int]) -> int:
+    """The exact sum of ``wholes * counts``, both non-negative, however large it is."""
+    counts = np.asarray(counts, np.int64)
+    if int(wholes.max(initial=0)) * int(counts.max(initial=0)) * len(wholes) < 2**63:
+        return int(wholes @ counts)
+    return sum(map(operator.mul, wholes.tolist(), counts.tolist()))
+
+
+def as_sequence(values: object, field: str) -> Sequence[Any] | NDArray[Any]:
+    """The entries in order, as a one-dimensional array if they came in one."""
+    if isinstance(values, np.ma.MaskedArray) and values.ndim == 1:
+        masks = np.ma.getmaskarray(values)
+        return [None if masked else value for value, masked in zip(values.data, masks, strict=True)]
+    if hasattr(values, "__array__"):
+        array = np.asarray(values)
+        if array.ndim != 1:
+            raise InputError(f"{field} must have one entry for each item, not shape {array.shape}")
+        return array
+    if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
+        raise InputError(
+            f"{field} must be a list, array or column with one entry for each item, "
+            f"not {type(values).__name__}"
+        )
+    return values if isinstance(values, list | tuple) else list(values)
+
+
+def make_column(
+    values: object,
+    field: str,
+    place: Place,
+    copies: Wholes | None = None,
+    round_to: int | None = None,
+) -> Column:
+    """Check and scale the entries. ``place`` names one of them, by index, in a message."""
+    if isinstance(values, Column) and (round_to is None or values.scale == 1):
+        column: Column | None = values
+    else:
+        values = values.numbers() if isinstance(values, Column) else as_sequence(values, field)
+        column = _scale_plain(values, round_to)
+    if column is not None:
+        counts = np.ones(len(column), np.int64) if copies is None else copies
+        if total(column.wholes, counts) <= MAX_TOTAL:
+            return column
+    entries: Any = values.numbers() if isinstance(values, Column) else values
+    numbers = _check_each(entries, place)
+    if round_to is not None:
+        numbers = [rounded(number, round_to) for number in numbers]
+    return _scale_exact(numbers, field, place, [1] * len(numbers) if copies is None else copies)
+
+
+def _check_each(values: Iterable[object], place: Place) -> list[Number]:
+    numbers: list[Number] = []
+    try:
+        numbers.extend(exact(value, "") for value in values)
+    except InputError as error:
+        raise InputError(f"{place(len(numbers))}{error}") from None
+    return numbers
+
+
+def _scale_plain(values: Sequence[Any] | NDArray[Any], round_to: int | None) -> Column | None:
+    """Scale valid ints and short floats at array speed. Anything else gives None."""
+    if not isinstance(values, np.ndarray):
+        kinds = set(map(type, values))
+        if not kinds <= {int, float}:
+            return None
+        try:
+            values = np.array(values, np.float64 if float in kinds else np.int64)
+        except OverflowError:
+            return None
+    if values.dtype.kind in "iu":
+        in_range = int(values.min(initial=0)) >= 0 and int(values.max(initial=0)) <= MAX_TOTAL
+        return Column(values.astype(np.int64), 1) if in_range else None
+    if values.dtype != np.float64 or not (values >= 0).all():
+        return None
+    for places in range(1 + min(_SURE_DIGITS, _SURE_DIGITS if round_to is None else round_to)):
+        scale = 10**places
+        if float(values.max(initial=0)) * scale >= 10**_SURE_DIGITS:
+            break
+        digits = np.rint(values * scale)
+        if (digits / scale == values).all():
+            wholes = digits.astype(np.int64)
+            common = math.gcd(scale, int(np.gcd.reduce(wholes)))
+            return Column(wholes // common, scale // common)
+    return None
+
+
+def _scale_exact(
+    numbers: list[Number], field: str, place: Place, copies: Wholes | list[int]
+) -> Column:
+    counts = copies if isinstance(copies, list) else copies.tolist()
+    ratios = [number.as_integer_ratio() for number in numbers]
+    denominators = {denominator for _, denominator in ratios}
+    hopeless, scale = MAX_TOTAL * max(denominators, default=1), 1
+    for denominator in denominators:
+        scale = math.lcm(scale, denominator)
+        if scale > hopeless:
+            break
+    else:
+        wholes = [numerator * (scale // denominator) for numerator, denominator in ratios]
+        if max(sum(map(operator.mul, wholes, counts)), max(wholes, default=0)) <= MAX_TOTAL:
+            return Column(np.array(wholes, np.int64), scale)
+    raise _too_large(numbers, field, place, counts)
+
+
+def _too_large(numbers: list[Number], field: str, place: Place, counts: list[int]) -> InputError:
+    """Offer the finest rounding that is sure to fit, or else name the entry past the limit."""
+    counts = [max(count, 1) for count in counts]
+    running = 0
+    for index, (number, count) in enumerate(zip(numbers, counts, strict=True)):
+        running += math.ceil(number) * count
+        if running > MAX_TOTAL:
+            return InputError(
+                f"the total of {field}, counting copies, passes the limit of 2**61 "
+                f"(about 2.3e18) at {place(index)}; use a larger unit"
+            )
+    places = 0
+    while running * 10 ** (places + 1) <= MAX_TOTAL:
+        places += 1
+    finest = max(range(len(numbers)), key=lambda index: numbers[index].as_integer_ratio()[1])
+    return InputError(
+        f"{field} are too fine to scale to whole numbers with a total of at most 2**61: "
+        f"{place(finest)} is {str(numbers[finest])[:40]}. Round to {places} decimal places or "
+        f"fewer with round_to={places} (on the command line, --round-to {places})"
+    )
