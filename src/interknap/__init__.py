@@ -4,6 +4,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from interknap._formats.reading import read
     from interknap._model.errors import InputError, Interrupted
     from interknap._model.instance import Instance
     from interknap._model.result import Progress, Result, Stats, Status
@@ -19,6 +20,7 @@ __all__ = [
     "Result",
     "Stats",
     "Status",
+    "read",
     "solve",
 ]
 
@@ -31,6 +33,7 @@ _HOMES = {
     "Result": "_model.result",
     "Stats": "_model.result",
     "Status": "_model.result",
+    "read": "_formats.reading",
     "solve": "_solve",
 }
 
