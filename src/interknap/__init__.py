@@ -4,6 +4,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from interknap._experiments.generate import generate, generate_suite
     from interknap._formats.reading import read
     from interknap._model.errors import InputError, Interrupted
     from interknap._model.instance import Instance
@@ -20,6 +21,8 @@ __all__ = [
     "Result",
     "Stats",
     "Status",
+    "generate",
+    "generate_suite",
     "read",
     "solve",
 ]
@@ -33,6 +36,8 @@ _HOMES = {
     "Result": "_model.result",
     "Stats": "_model.result",
     "Status": "_model.result",
+    "generate": "_experiments.generate",
+    "generate_suite": "_experiments.generate",
     "read": "_formats.reading",
     "solve": "_solve",
 }

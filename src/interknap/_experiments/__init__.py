@@ -1,0 +1,1 @@
+"""Experiments: generate instances, run them in batches, and report on the runs."""
