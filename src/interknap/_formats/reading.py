@@ -1,20 +1,183 @@
-"""Reading an instance from a file."""
+"""Reading instances: tell the format, parse it, and apply the caller's overrides."""
 
-from pathlib import Path
+from __future__ import annotations
 
-from interknap._formats.output import StrPath
+from collections.abc import Collection
+from fractions import Fraction
+from numbers import Integral
+from typing import Unpack
+
+from interknap._formats import lines
+from interknap._formats.json_instance import parse_json
+from interknap._formats.mps.recognise import parse_mps
+from interknap._formats.options import READ_FORMATS, TABLE_FIELDS, ReadOptions
+from interknap._formats.record import Record
+from interknap._formats.source import File, Source, fetch, is_aux, is_mps, unpack
+from interknap._formats.tables.delimited import find_delimiter
+from interknap._formats.tables.items import parse_delimited, parse_workbook
+from interknap._formats.text import decode, errors_in, parse_number
+from interknap._model.columns import total
 from interknap._model.errors import InputError
-from interknap._model.instance import Instance
+from interknap._model.instance import Instance, check_places
+from interknap._model.numbers import exact
+
+_LINE_PARSERS = {"ki": lines.parse_ki, "dcs": lines.parse_dcs, "tang": lines.parse_tang}
 
 
-def read(path: StrPath) -> Instance:
-    """Read a ``.ki`` file."""
-    lines = [line.split() for line in Path(path).read_text().splitlines()]
-    try:
-        (_,), (capacity,), (budget,), weights, costs, profits = (
-            list(map(int, line)) for line in lines[:6]
+def read(
+    file: File | Source,
+    *,
+    index: int | None = None,
+    aux: File | None = None,
+    **options: Unpack[ReadOptions],
+) -> Instance:
+    """Read an instance. The format is told from the content, and the file may be gzipped.
+
+    Parameters
+    ----------
+    file
+        A path or an open file. Of an MPS and aux pair, either may be named.
+    index
+        Which instance to take from a file of several, counting from 0.
+    aux
+        The aux file of an MPS file, if it is not beside it under the same name.
+    format
+        One of ``ki``, ``mps``, ``dcs``, ``tang``, ``beck``, ``json``, ``csv``, ``tsv``, ``xlsx``.
+    capacity, budget
+        A number, or a percentage of the total weight or cost such as ``"25%"``.
+        A table needs both; any other file's own are overridden.
+    round_to
+        Round every number to so many decimal places.
+    encoding
+        The encoding of text with no byte-order mark: by default UTF-8, or else Windows-1252.
+    columns
+        The headers of a table's ``profit``, ``weight``, ``cost``, ``name`` and ``copies``, as in
+        ``{"profit": "Margin"}``. None for ``name`` or ``copies`` leaves that column unread.
+    decimal
+        A table's decimal mark, ``"."`` or ``","``, where its numbers do not show it.
+    sheet
+        The name of the sheet to take from a workbook.
+    skip_rows, keep_rows
+        Rows of a table to leave out, and rows that are items although they look like totals.
+        They count from 1, as a spreadsheet does.
+
+    Raises
+    ------
+    InputError
+        If the file is malformed, ambiguous or another problem. The message names the place.
+    OSError
+        If the file cannot be opened.
+    """
+    name, records = _parse_file(file, aux, options)
+    with errors_in(name):
+        choice = f"--index (index= in Python) from 0 to {len(records) - 1}"
+        if index is None and len(records) > 1:
+            raise InputError(f"the file holds {len(records)} instances; choose one with {choice}")
+        if index is not None and not (_is_whole(index) and 0 <= index < len(records)):
+            raise InputError(f"there is no instance {index!r}; give {choice}")
+        return _build(records[index or 0], options)
+
+
+def read_all(
+    file: File | Source, *, aux: File | None = None, **options: Unpack[ReadOptions]
+) -> list[Instance]:
+    """Read every instance in a file, in order. The arguments are those of `read`."""
+    name, records = _parse_file(file, aux, options)
+    with errors_in(name):
+        return [_build(record, options) for record in records]
+
+
+def _parse_file(
+    file: File | Source, aux: File | None, options: ReadOptions
+) -> tuple[str, list[Record]]:
+    _check_options(options)
+    source = file if isinstance(file, Source) else fetch(file, aux, options.get("format"))
+    with errors_in(source.name):
+        return source.name, _parse(source, options)
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def _check_options(options: ReadOptions) -> None:
+    if unknown := options.keys() - ReadOptions.__optional_keys__:
+        raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
+    if (format := options.get("format")) not in (None, *READ_FORMATS):
+        raise InputError(f"format must be one of {', '.join(READ_FORMATS)}, not {format!r}")
+    if (decimal := options.get("decimal")) not in (None, ".", ","):
+        raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
+    for field, header in (options.get("columns") or {}).items():
+        if field not in TABLE_FIELDS:
+            raise InputError(f"columns takes the keys {', '.join(TABLE_FIELDS)}, not {field!r}")
+        if not header and field not in ("name", "copies"):
+            raise InputError(f"the header of the {field} column cannot be empty")
+    for rows in (options.get("skip_rows"), options.get("keep_rows")):
+        if rows is not None and not (isinstance(rows, Collection) and all(map(_is_whole, rows))):
+            raise InputError(f"skip_rows and keep_rows take a list of row numbers, not {rows!r}")
+    check_places(options.get("round_to"))
+
+
+def _parse(source: Source, options: ReadOptions) -> list[Record]:
+    data, format = unpack(source.data), options.get("format")
+    if format == "xlsx" or (format is None and data.startswith(b"PK\x03\x04")):
+        return [parse_workbook(data, options)]
+    text, guessed = decode(data, options.get("encoding"))
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    chosen = format or _detect(text, options)
+    if chosen == "mps":
+        if source.aux is None:
+            raise InputError(
+                "this is half of an MPS and aux pair; give the MPS file, "
+                "and name its aux file with --aux (aux= in Python)"
+            )
+        with errors_in(source.aux.name):
+            aux_text, _ = decode(unpack(source.aux.data), options.get("encoding"))
+        return [parse_mps(text, aux_text, source.aux.name)]
+    if source.aux is not None:
+        raise InputError("an aux file goes with an MPS file, and this is not one")
+    if chosen in _LINE_PARSERS:
+        return _LINE_PARSERS[chosen](text)
+    if chosen in ("json", "beck"):
+        return parse_json(text, format)
+    return [parse_delimited(text, guessed, options)]
+
+
+def _detect(text: str, options: ReadOptions) -> str:
+    # A table's title can look like the start of anything, but its header cannot be mistaken.
+    if text.lstrip()[:1] == "{":
+        return "json"
+    if is_mps(text):
+        return "mps"
+    if find_delimiter(text, options.get("columns")).has_header:
+        return "csv"
+    if is_aux(text):
+        return "mps"
+    return lines.detect(text) or ("json" if text.lstrip()[:1] == "[" else "csv")
+
+
+def _build(record: Record, options: ReadOptions) -> Instance:
+    given = {"capacity": options.get("capacity"), "budget": options.get("budget")}
+    given = {field: amount for field, amount in given.items() if amount is not None}
+    if missing := [f for f in ("capacity", "budget") if (record.fields | given).get(f) is None]:
+        flags = " and ".join(f"--{field}" for field in missing)
+        raise InputError(
+            f"the file has no {' and no '.join(missing)}; give {flags} "
+            f"({'=, '.join(missing)}= in Python) as a number or a percentage such as 25%"
         )
-        copies = next((list(map(int, line[1:])) for line in lines if line[:1] == ["cnt"]), None)
-    except ValueError:
-        raise InputError(f"{path} is not a .ki file") from None
-    return Instance(profits, weights, costs, capacity, budget, copies)
+    fields = record.fields | dict.fromkeys(given, 0)
+    instance = Instance._build(fields, options.get("round_to"), record.locate, record.model_names)
+    amounts = {field: _amount(amount, field, instance) for field, amount in given.items()}
+    return instance.replace(**amounts, round_to=options.get("round_to")) if amounts else instance
+
+
+def _amount(amount: object, field: str, instance: Instance) -> object:
+    if not isinstance(amount, str):
+        return amount
+    word = amount.strip()
+    number = exact(parse_number(word.removesuffix("%").rstrip(), field), field)
+    if not word.endswith("%"):
+        return number
+    column = instance._columns["weights" if field == "capacity" else "costs"]
+    return Fraction(number) * total(column.wholes, instance._scaled.copies) / (100 * column.scale)

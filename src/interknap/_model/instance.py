@@ -47,6 +47,7 @@ class ModelNames(NamedTuple):
     model: str
     leader: tuple[str, ...]
     follower: tuple[str, ...]
+    negates_profit: bool  # its leader maximises the negative of the profit
 
 
 class Instance:

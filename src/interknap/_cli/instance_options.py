@@ -1,0 +1,118 @@
+"""The flags that say which instance to read and how, for every command that takes one."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from interknap._formats.options import READ_FORMATS, TABLE_FIELDS, ReadOptions
+from interknap._model.errors import InputError
+
+if TYPE_CHECKING:
+    from interknap._formats.source import File
+    from interknap._model.instance import Instance
+
+_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
+
+def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add FILE and every flag that `load_instance` reads back."""
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="the instance: a table (CSV, TSV, xlsx), .ki, MPS or its aux, JSON or a text "
+        "format of the literature; - is standard input",
+    )
+    group = add_reading_arguments(parser)
+    group.add_argument(
+        "--index", type=int, metavar="I", help="which of a file's instances to take, from 0"
+    )
+    group.add_argument("--aux", metavar="FILE", help="the aux file, if not beside the MPS file")
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """Add the flags that apply to any number of files. `read_options` reads them back."""
+    group = parser.add_argument_group("instance")
+    for flag, column in (("--capacity", "weight"), ("--budget", "cost")):
+        group.add_argument(
+            flag,
+            metavar="AMOUNT",
+            help=f"a number, or a share of the total {column} such as 25%%; overrides the file's",
+        )
+    group.add_argument("--format", choices=READ_FORMATS, help="default: told from the content")
+    group.add_argument(
+        "--round-to", type=int, metavar="PLACES", help="round each number to so many decimals"
+    )
+    group.add_argument("--encoding", help="such as cp1251 (default: UTF-8, or else cp1252)")
+    _add_table_arguments(parser.add_argument_group("tables"))
+    return group
+
+
+def _add_table_arguments(group: argparse._ArgumentGroup) -> None:
+    for field in TABLE_FIELDS:
+        optional = "; '' for none" if field in ("name", "copies") else ""
+        group.add_argument(
+            f"--{field}-column", metavar="HEADER", help=f"the header of the {field}{optional}"
+        )
+    group.add_argument(
+        "--decimal",
+        choices=_MARKS,
+        metavar="{point,comma}",
+        help="the decimal mark, where the numbers do not show it",
+    )
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    for flag, purpose in (
+        ("--skip-row", "leave out this row, counted as in a spreadsheet"),
+        ("--keep-row", "this row is an item, although it looks like totals"),
+    ):
+        group.add_argument(
+            flag, type=int, action="append", metavar="ROW", help=f"{purpose}; may be repeated"
+        )
+
+
+def read_options(args: argparse.Namespace) -> ReadOptions:
+    """The keyword arguments of `read` and `read_all` that the flags stand for."""
+    headers = {field: getattr(args, f"{field}_column") for field in TABLE_FIELDS}
+    return ReadOptions(
+        format=args.format,
+        capacity=args.capacity,
+        budget=args.budget,
+        round_to=args.round_to,
+        encoding=args.encoding,
+        columns={field: name for field, name in headers.items() if name is not None} or None,
+        decimal=_MARKS.get(args.decimal),
+        sheet=args.sheet,
+        skip_rows=args.skip_row,
+        keep_rows=args.keep_row,
+    )
+
+
+def load_instance(args: argparse.Namespace) -> Instance:
+    """Read the instance that the arguments name."""
+    from interknap._formats.reading import read
+
+    aux = None if args.aux is None else file_or_stdin(args.aux)
+    with warnings_as_notes():
+        return read(file_or_stdin(args.file), index=args.index, aux=aux, **read_options(args))
+
+
+def file_or_stdin(name: str) -> File:
+    if name != "-":
+        return name
+    if sys.stdin is None:
+        raise InputError("standard input is closed")
+    return getattr(sys.stdin, "buffer", sys.stdin)
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[None]:
+    """Show the library's warnings as plain lines, once the work has succeeded."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    for warning in caught:
+        print(f"interknap: note: {warning.message}", file=sys.stderr)

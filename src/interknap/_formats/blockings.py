@@ -1,0 +1,186 @@
+"""The forms in which people give a blocking, each turned into a count for each item."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+from interknap._formats import limits
+from interknap._formats.mps.render import column_pairs, model_pairs
+from interknap._formats.results import check_version, loads
+from interknap._formats.tables.delimited import DELIMITERS, split_rows
+from interknap._formats.tables.header import MAX_TITLE_ROWS, Header, Row, fold, match_columns
+from interknap._formats.tables.items import column_cells, own_rows
+from interknap._formats.tables.render import unescape_name
+from interknap._formats.text import numbered_lines, plain_number, quote
+from interknap._model.errors import InputError
+from interknap._model.instance import Instance
+
+# MIP solvers report a whole number to within such a tolerance.
+_TOLERANCE = Decimal("1e-5")
+_YES_NO = {"true": 1, "yes": 1, "false": 0, "no": 0}
+
+
+def parse_blocking(text: str, instance: Instance) -> list[int]:
+    text = text.rstrip()
+    if text.lstrip().startswith(("{", "[")) and text.endswith(("}", "]")):
+        limits.check_cell_count(text.count(","))
+        return _from_json(loads(text), instance)
+    if text.lstrip().startswith('{"'):
+        raise InputError("the JSON is cut short")
+    for delimiter in DELIMITERS if re.search("(?i)blocked", text[: 2**17]) else "":
+        rows = split_rows(text, delimiter)
+        for number, cells in islice(rows, MAX_TITLE_ROWS):
+            if "blocked" in map(fold, cells):
+                return _from_table(Header(number, cells, match_columns(cells, {})), rows, instance)
+    return _from_list(text, instance)
+
+
+def _count(value: object, place: str) -> int:
+    word = str(value).strip()
+    number: Any = _YES_NO.get(word.lower(), plain_number(word))
+    if number is None or not -1 < number < 2**63 or abs(number - round(number)) > _TOLERANCE:
+        raise InputError(f"{place}: {quote(word)} is not a count, such as 0 or 1")
+    count: int = round(number)
+    return count
+
+
+def _in_order(counts: list[int], instance: Instance) -> list[int]:
+    if len(counts) != len(instance):
+        raise InputError(
+            f"the plan has {len(counts)} counts, but the instance has {len(instance)} items; "
+            "give a count for each item, or the names of the items to block"
+        )
+    return counts
+
+
+def _by_name(named: Iterable[tuple[str, int]], instance: Instance) -> list[int]:
+    names = instance.names or ()
+    positions = {name: at for at, name in enumerate(names)}
+    # A model's items are named after the follower's columns, but the leader's do the blocking.
+    if model := instance._model_names:
+        positions = {name: at for at, name in enumerate(model.leader)} | positions
+    uses, counts = Counter(names), [0] * len(instance)
+    for name, count in named:
+        if name not in positions:
+            hint = "" if names else "; its items have no names, so give a count for each"
+            raise InputError(f"the instance has no item called {quote(name)}{hint}")
+        if count and uses[name] > 1:
+            raise InputError(
+                f"{uses[name]} items are called {quote(name)}; give a count for each item instead"
+            )
+        counts[positions[name]] += count
+    return counts
+
+
+def _line_up(counts: list[int], names: Sequence[str] | None, instance: Instance) -> list[int]:
+    """Match by name if both sides have names and they differ, and else by position."""
+    if names is None or instance.names is None or tuple(names) == instance.names:
+        return _in_order(counts, instance)
+    return _by_name(zip(names, counts, strict=True), instance)
+
+
+def _from_json(content: Any, instance: Instance) -> list[int]:
+    names = None
+    if isinstance(content, dict):
+        check_version(content)
+        if "upper_level_decisions" in content:
+            return _from_solution(content["upper_level_decisions"], instance)
+        content, names = content.get("blocked"), content.get("names")
+    if isinstance(content, dict):
+        return _by_name(((k, _count(v, quote(k))) for k, v in content.items()), instance)
+    if not isinstance(content, list):
+        raise InputError("a plan in JSON needs the key 'blocked' or 'upper_level_decisions'")
+    if content and all(isinstance(entry, str) for entry in content):
+        return _by_name(((name, 1) for name in content), instance)
+    if not content:
+        return [0] * len(instance)
+    is_list = isinstance(names, list) and all(isinstance(name, str) for name in names)
+    if names is not None and not (is_list and len(names) == len(content)):
+        raise InputError("'names' must have a name for each entry of 'blocked'")
+    counts = [_count(entry, f"blocked[{at}]") for at, entry in enumerate(content)]
+    return _line_up(counts, names, instance)
+
+
+def _from_solution(decisions: Any, instance: Instance) -> list[int]:
+    if not isinstance(decisions, dict):
+        raise InputError("upper_level_decisions must map the names of columns to values")
+    items = {pair.leader: pair.item for pair in model_pairs(instance)}
+    if not decisions.keys() <= items.keys():
+        written = {pair.leader: pair.item for pair in column_pairs(instance)}
+        items = written if decisions.keys() <= written.keys() else items
+    counts = [0] * len(instance)
+    for column, value in decisions.items():
+        if column not in items:
+            raise InputError(f"the leader has no column called {quote(column)} in this instance")
+        counts[items[column]] += _count(value, f"column {quote(column)}")
+    return counts
+
+
+def _from_table(header: Header, body: Iterable[Row], instance: Instance) -> list[int]:
+    rows, headers = list(body), list(map(fold, header.cells))
+    own = own_rows(header, rows)
+    if headers.count("blocked") > 1:
+        raise InputError(f"row {header.number} has two columns called 'blocked'; keep one")
+    for number, cells in rows:
+        if "".join(cells[len(headers) :]).strip():
+            raise InputError(f"row {number} has more cells than the header")
+
+    def counts_under(title: str) -> list[int]:
+        cells = zip(rows, column_cells(rows, headers.index(title)), strict=True)
+        return [_count(cell, f"row {number}, column {title!r}") for (number, _), cell in cells]
+
+    counts, names = counts_under("blocked"), None
+    if "name" in header.matches:
+        cells_of_names = zip(rows, column_cells(rows, header.matches["name"][0]), strict=True)
+        names = [unescape_name(c) if n in own else c.strip() for (n, _), c in cells_of_names]
+    if "item_number" in headers:
+        numbers = counts_under("item_number")
+        if sorted(numbers) == list(range(1, len(instance) + 1)):
+            order = sorted(range(len(numbers)), key=numbers.__getitem__)
+            counts, names = [counts[at] for at in order], names and [names[at] for at in order]
+        elif names is None or instance.names is None:
+            raise InputError(f"item_number must hold each number from 1 to {len(instance)} once")
+    return _line_up(counts, names, instance)
+
+
+def _from_list(text: str, instance: Instance) -> list[int]:
+    model = instance._model_names
+    known = {*(instance.names or ()), *(model.leader if model else ())}
+    words: list[str] = []
+    for _, line in numbered_lines(text, None):
+        if line.strip() in known or not line.lstrip().startswith("#"):
+            words += _split(line.strip(), known)
+    if not all(plain_number(word) is not None for word in words) or not words:
+        return _by_name(((word, 1) for word in words), instance)
+    if known.issuperset(words):
+        if len(words) == len(instance):
+            raise InputError(
+                "these numbers could be names or counts; "
+                'give counts as {"blocked": [0, 1]}, or names as {"blocked": ["7"]}'
+            )
+        return _by_name(((word, 1) for word in words), instance)
+    return _in_order([_count(word, f"entry {at + 1}") for at, word in enumerate(words)], instance)
+
+
+def _split(line: str, known: set[str]) -> list[str]:
+    """A line is one name, or else names or counts parted by a delimiter or by spaces."""
+    if line in known:
+        return [line]
+    limits.check_item_count(max(map(line.count, DELIMITERS + " ")), "entries")
+    delimiter = next((mark for mark in "\t;|," if mark in line), " ")
+    if '"' not in line:
+        cells = line.split(delimiter)
+    else:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise InputError(f"{quote(line)}: {error}") from None
+    words = [word for word in map(str.strip, cells) if word]
+    is_unknown_name = delimiter == " " and words and words[0] not in known and line[0].isalpha()
+    return [line] if is_unknown_name else words

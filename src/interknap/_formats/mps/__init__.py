@@ -1,0 +1,1 @@
+"""MPS files with the aux files of MibS and BOBILib."""

@@ -1,0 +1,110 @@
+"""Writing a result as a plan, and reading a plan's blocking back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from interknap._formats.blockings import parse_blocking
+from interknap._formats.mps.render import model_pairs
+from interknap._formats.options import PLAN_FORMATS
+from interknap._formats.output import StrPath, atomic_write
+from interknap._formats.results import dumps, result_to_dict
+from interknap._formats.source import File, load, unpack
+from interknap._formats.tables.render import render_items
+from interknap._formats.text import decode, errors_in
+from interknap._model.errors import InputError
+from interknap._model.instance import Instance
+from interknap._model.numbers import unscale
+from interknap._model.result import Result, Status
+
+_ENDINGS = {".res.json": "bobilib", ".json": "json", ".csv": "csv"}
+
+
+def write_plan(
+    path: StrPath, instance: Instance, result: Result, *, format: str | None = None
+) -> None:
+    """Write what is blocked and packed. A failure leaves any earlier file whole.
+
+    Parameters
+    ----------
+    path
+        Where to write.
+    instance, result
+        The instance, and the result of solving it.
+    format
+        ``json``, ``csv``, or ``bobilib`` for a BOBILib solution. By default the ending of
+        ``path`` decides: ``.json``, ``.csv`` or ``.res.json``.
+    """
+    format = plan_format(path, format)
+    if len(result.blocked) != len(instance):
+        raise InputError(
+            f"the result has {len(result.blocked)} items, but the instance has {len(instance)}"
+        )
+    with atomic_write(path) as stream:
+        if format == "csv":
+            numbers = range(1, len(instance) + 1)
+            extra = {"item_number": numbers, "blocked": result.blocked, "packed": result.packed}
+            stream.writelines(render_items(instance, extra))
+        elif format == "json":
+            stream.write(dumps(result_to_dict(result) | {"names": instance.names}) + "\n")
+        else:
+            stem = Path(path).name.removesuffix(".json").removesuffix(".res")
+            stream.writelines(_render_solution(instance, result, stem))
+
+
+def plan_format(path: StrPath, format: str | None = None) -> str:
+    """The format that `write_plan` would use. Ask before a long solve, to fail early."""
+    name = Path(path).name.lower()
+    format = format or next((kind for end, kind in _ENDINGS.items() if name.endswith(end)), None)
+    if format is None:
+        raise InputError(
+            f"{path}: a plan's name must end in .json, .csv, or .res.json for a BOBILib solution"
+        )
+    if format not in PLAN_FORMATS:
+        raise InputError(f"format must be one of {', '.join(PLAN_FORMATS)}, not {format!r}")
+    return format
+
+
+def _render_solution(instance: Instance, result: Result, stem: str) -> Iterator[str]:
+    if not result.value_is_exact:
+        raise InputError(
+            "a BOBILib solution needs the follower's best reply, which a limit cut short; "
+            "raise the limit, or write the plan as .json or .csv"
+        )
+    upper, lower = {}, {}
+    seen = [0] * len(instance)
+    for item, leader, follower in model_pairs(instance):
+        # An item's first copies are blocked, and the next ones packed.
+        past_blocked = seen[item] - result.blocked[item]
+        upper[leader] = int(past_blocked < 0)
+        lower[follower] = int(0 <= past_blocked < result.packed[item])
+        seen[item] += 1
+    model = instance._model_names
+    profit, scale = result.value.as_integer_ratio()
+    solution = {
+        "name": model.model if model and model.model else stem,
+        "bilevel_type": "optimistic",
+        "status": "optimal" if result.status == Status.OPTIMAL else "feasible",
+        "difficulty": None,  # the library's maintainers assign it
+        "objective_value": unscale(-profit if model and model.negates_profit else profit, scale),
+        "upper_level_decisions": upper,
+        "lower_level_decisions": lower,
+    }
+    yield dumps(solution) + "\n"
+
+
+def read_plan(file: File, instance: Instance) -> tuple[int, ...]:
+    """Read how many of each item a plan blocks. It does not test that the plan is feasible.
+
+    Parameters
+    ----------
+    file
+        A path or an open file: anything that `write_plan` writes, a BOBILib solution, a CSV
+        table with a ``blocked`` column, a list of the names to block, or a count for each item.
+    instance
+        The instance that the plan is for.
+    """
+    source = load(file)
+    with errors_in(source.name):
+        return tuple(parse_blocking(decode(unpack(source.data))[0], instance))

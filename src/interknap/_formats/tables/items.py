@@ -1,0 +1,175 @@
+"""From the rows of a table to the fields of an instance."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+from interknap._formats.options import ReadOptions
+from interknap._formats.record import Record
+from interknap._formats.results import check_version
+from interknap._formats.tables import totals
+from interknap._formats.tables.cells import parse_columns
+from interknap._formats.tables.delimited import find_delimiter, split_rows
+from interknap._formats.tables.header import (
+    Header,
+    Row,
+    choose_columns,
+    column_label,
+    find_header,
+    fold,
+)
+from interknap._formats.tables.render import VERSION_HEADER, unescape_name
+from interknap._formats.tables.workbook import UNCALCULATED, sheet_rows
+from interknap._formats.text import errors_in, parse_count, quote
+from interknap._model.errors import InputError
+
+_FIELDS = {"profit": "profits", "weight": "weights", "cost": "costs", "copies": "copies"}
+
+
+def parse_delimited(text: str, guessed_encoding: bool, options: ReadOptions) -> Record:
+    is_tsv = options.get("format") == "tsv"
+    delimiter = "\t" if is_tsv else find_delimiter(text, options.get("columns")).delimiter
+    table = _Table(split_rows(text, delimiter), options)
+    table.check_widths(delimiter)
+    # Where commas part the cells, a point is hardly ever a thousands separator.
+    record = table.record(presume_point=delimiter == ",")
+    doubtful = (name for name in record.fields.get("names") or () if not name.isascii())
+    if guessed_encoding and (name := next(doubtful, None)):
+        warnings.warn(
+            f"the file is not UTF-8, so it was read as Windows-1252; if the name {quote(name)} "
+            "is wrong, give --encoding (encoding= in Python)",
+            stacklevel=5,
+        )
+    return record
+
+
+def parse_workbook(data: bytes, options: ReadOptions) -> Record:
+    title, rows = sheet_rows(data, options.get("sheet"), options.get("columns"))
+    with errors_in(f"sheet {quote(title)}"):
+        return _Table(rows, options).record(presume_point=False)
+
+
+def column_cells(rows: list[Row], at: int) -> list[str]:
+    return [cells[at] if at < len(cells) else "" for _, cells in rows]
+
+
+def own_rows(header: Header, rows: list[Row]) -> set[int]:
+    """The numbers of the rows that we wrote, which carry the format's version."""
+    headers = list(map(fold, header.cells))
+    if VERSION_HEADER not in headers:
+        return set()
+    versions = column_cells(rows, headers.index(VERSION_HEADER))
+    for version in filter(None, map(str.strip, set(versions))):
+        check_version({VERSION_HEADER: parse_count(version, VERSION_HEADER)})
+    return {number for (number, _), version in zip(rows, versions, strict=True) if version.strip()}
+
+
+class _Table:
+    def __init__(self, rows: Iterable[Row], options: ReadOptions) -> None:
+        skipped = set(options.get("skip_rows") or ())
+        remaining = (row for row in rows if row[0] not in skipped)
+        self.header = find_header(remaining, options.get("columns"))
+        self.columns = choose_columns(self.header, options.get("columns"))
+        self.rows = list(remaining)
+        self.options = options
+        self.own = own_rows(self.header, self.rows)
+        self.trusted = self.own.union(options.get("keep_rows") or ())
+        if not self.rows and VERSION_HEADER not in self.header.cells:
+            raise InputError(f"there are no items below the header in row {self.header.number}")
+
+    def place(self, field: str, at: int) -> str:
+        return f"row {self.rows[at][0]}, {column_label(self.header, self.columns[field])}"
+
+    def check_widths(self, delimiter: str) -> None:
+        """An unquoted delimiter moves the cells after it, which may all still be numbers."""
+        width = len(self.header.cells)
+        usual = max(width, min((len(cells) for _, cells in self.rows), default=0))
+        ends_in_use = width - 1 in self.columns.values()
+        for number, cells in self.rows:
+            if len(cells) > width and (
+                "".join(cells[width:]).strip() or (len(cells) > usual and not ends_in_use)
+            ):
+                raise InputError(
+                    f"row {number} has {len(cells)} cells, but the header has {width}; put a "
+                    f"number or a name that contains {delimiter!r} in quotation marks"
+                )
+
+    def record(self, presume_point: bool) -> Record:
+        cells = {field: column_cells(self.rows, at) for field, at in self.columns.items()}
+        if "name" in cells and not self.own and not "".join(cells["name"]).strip():
+            del cells["name"]
+        mentioned = totals.mentions(self.rows)
+        for at in mentioned:
+            if label := totals.label(self.rows[at][1], self.columns.get("name")):
+                self._question(at, f"it is labelled {quote(label)}")
+        self._check_filled(cells)
+        names = cells.pop("name", None)
+        numbers = parse_columns(cells, self.place, self.options.get("decimal"), presume_point)
+        for at in totals.sums(numbers, mentioned, names):
+            self._question(at, "its numbers are the sums of other rows")
+        fields: dict[str, Any] = {_FIELDS[field]: column for field, column in numbers.items()}
+        if names is not None:
+            fields["names"] = [
+                unescape_name(name) if number in self.own else name.strip()
+                for (number, _), name in zip(self.rows, names, strict=True)
+            ]
+        if self.own:
+            fields |= self._own_limits(presume_point)
+        singular = {plural: field for field, plural in _FIELDS.items()} | {"names": "name"}
+        return Record(fields, lambda field, at: self.place(singular[field], at))
+
+    def _question(self, at: int, reason: str) -> None:
+        if (number := self.rows[at][0]) not in self.trusted:
+            raise InputError(
+                f"{self.place('profit', at)}: this looks like a row of totals, as {reason}. "
+                f"Delete it or leave it out with --skip-row {number}; if it is an item, give "
+                f"--keep-row {number} (skip_rows= and keep_rows= in Python)"
+            )
+
+    def _check_filled(self, cells: dict[str, list[str]]) -> None:
+        gaps = (
+            (at, field == "name", field)
+            for field, column in cells.items()
+            for at, cell in enumerate(column)
+            if cell == UNCALCULATED
+            or not (cell.strip() or (field == "name" and self.rows[at][0] in self.trusted))
+        )
+        if gap := min(gaps, default=None):
+            at, _, field = gap
+            if cells[field][at] == UNCALCULATED:
+                raise InputError(
+                    f"{self.place(field, at)} has a formula with no saved value; "
+                    "open the workbook in a spreadsheet program and save it again"
+                )
+            raise InputError(
+                f"{self.place(field, at)} is empty; fill it in, or leave the row out with "
+                f"--skip-row {self.rows[at][0]} (skip_rows= in Python)"
+            )
+
+    def _own_limits(self, presume_point: bool) -> dict[str, Any]:
+        """The capacity and budget that `render_csv` repeats in each row."""
+        headers = list(map(fold, self.header.cells))
+        found: dict[str, Any] = {}
+        for field in ("capacity", "budget"):
+            if field not in headers or self.options.get(field) is not None:
+                continue
+            self.columns[field] = headers.index(field)
+            cells = column_cells(self.rows, self.columns[field])
+            first = next((cell for cell in cells if cell.strip()), None)
+            if first is None:
+                continue
+            filled: dict[str, list[str]] = {
+                field: [cell if cell.strip() else first for cell in cells]
+            }
+            decimal = self.options.get("decimal")
+            values = parse_columns(filled, self.place, decimal, presume_point)[field]
+            for at, value in enumerate(values):
+                if value != values[0]:
+                    raise InputError(
+                        f"{self.place(field, at)} differs from the rows above; make them equal, "
+                        f"or give --{field} ({field}= in Python)"
+                    )
+            found[field] = values[0]
+        return found

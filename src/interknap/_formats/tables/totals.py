@@ -1,0 +1,71 @@
+"""Noticing rows of totals, which would pass for very large items."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+
+from interknap._formats.tables.header import REQUIRED, Row
+from interknap._model.result import Number
+
+_WORDS = (
+    r"(?:grand |sub-? ?)?totals?|sum|sums|summe|gesamt|gesamtsumme|zwischensumme|totale|totaal"
+    r"|totalt|summa|suma|somme|soma|razem|итого|всего|合計|合计|总计|σ|average|mean"  # noqa: RUF001
+)
+_ANYWHERE = re.compile(rf"(?<!\w)(?:{_WORDS})(?!\w)", re.IGNORECASE)
+_ALONE = re.compile(rf"\W{{0,9}}(?:{_WORDS})\W{{0,9}}", re.IGNORECASE)
+
+# A total may be shown with fewer digits than its terms.
+_TOLERANCE = 1e-3
+
+
+def mentions(rows: Sequence[Row]) -> list[int]:
+    """The positions of the rows that have a word for a total in them."""
+    return [at for at, (_, cells) in enumerate(rows) if _ANYWHERE.search("\t".join(cells))]
+
+
+def label(cells: list[str], name_column: int | None) -> str | None:
+    """The cell that calls this row a total, in the place of a name."""
+    name = "".join(cells[name_column : name_column + 1]) if name_column is not None else ""
+    candidates = [name] if name.strip() else cells
+    return next((cell.strip() for cell in candidates if _ALONE.fullmatch(cell.strip())), None)
+
+
+def sums(
+    numbers: Mapping[str, list[Number]], mentioned: list[int], names: Sequence[str] | None
+) -> Iterator[int]:
+    """The positions of the rows whose numbers are the sums of other rows."""
+    size = len(numbers["profit"])
+    if size < 2:
+        return
+    columns = [_floats(numbers[field]) for field in REQUIRED]
+    totals = [sum(column) for column in columns]
+    for at in (size - 1, 0):
+        # With only two other rows, a row that has a name of its own may match by chance.
+        others = 1 if at in mentioned else 3 if names and names[at].strip() else 2
+        pairs = zip(columns, totals, strict=True)
+        if (
+            size > others
+            and all(_close(c[at], total - c[at]) for c, total in pairs)
+            and any(totals)
+        ):
+            yield at
+    start = 0
+    for at in mentioned:
+        matches = sum(c[at] > 0 and _close(c[at], sum(c[start:at])) for c in columns)
+        if matches >= 2:
+            yield at
+        start = at + 1
+
+
+def _floats(numbers: list[Number]) -> list[float]:
+    try:
+        return list(map(float, numbers))
+    except OverflowError:
+        return [float(Decimal(int(number))) for number in numbers]
+
+
+def _close(left: float, right: float) -> bool:
+    return math.isclose(left, right, rel_tol=_TOLERANCE)
