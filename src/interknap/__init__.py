@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from interknap._experiments.generate import generate, generate_suite
-    from interknap._formats.reading import read
+    from interknap._formats.plans import read_plan, write_plan
+    from interknap._formats.reading import read, read_all
+    from interknap._formats.writing import write
     from interknap._model.errors import InputError, Interrupted
     from interknap._model.instance import Instance
     from interknap._model.result import Progress, Result, Stats, Status
@@ -24,7 +26,11 @@ __all__ = [
     "generate",
     "generate_suite",
     "read",
+    "read_all",
+    "read_plan",
     "solve",
+    "write",
+    "write_plan",
 ]
 
 # Names load on first use, which keeps NumPy and Numba out of `import interknap`.
@@ -39,7 +45,11 @@ _HOMES = {
     "generate": "_experiments.generate",
     "generate_suite": "_experiments.generate",
     "read": "_formats.reading",
+    "read_all": "_formats.reading",
+    "read_plan": "_formats.plans",
     "solve": "_solve",
+    "write": "_formats.writing",
+    "write_plan": "_formats.plans",
 }
 
 

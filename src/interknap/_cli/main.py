@@ -19,6 +19,7 @@ from interknap._runtime.compiling import on_compile
 # them are imported for `--help`, so they import NumPy and the solver only inside `run`.
 COMMANDS: list[str] = [
     # in the order of `--help`
+    "convert",
 ]
 
 FAILED = 2
