@@ -24,3 +24,12 @@ class Problem(NamedTuple):
     costs: Ints
     capacity: int
     budget: int
+
+
+def by_efficiency(profits: Ints | Floats, weights: Ints) -> Floats:
+    """A sort key for falling profit per weight, with weightless items first.
+
+    Ratios that differ by less than a rounding error may come out of order. Only the knapsack's
+    bounds rely on the order, and their margin covers that.
+    """
+    return -profits / np.maximum(weights, 1e-30)

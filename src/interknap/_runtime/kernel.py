@@ -47,3 +47,9 @@ def kernel(function: Function) -> Function:
 def subkernel(function: Function) -> Function:
     """Compile a function that only kernels call. It is cached as part of its callers."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def summing_subkernel(function: Function) -> Function:
+    """A `subkernel` whose float sums may be added in any order, and so as vectors."""
+    flags = {"reassoc", "nsz"}
+    return cast(Function, numba.njit(no_cpython_wrapper=True, fastmath=flags, **_OPTIONS)(function))

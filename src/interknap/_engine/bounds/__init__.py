@@ -1,0 +1,1 @@
+"""Lower bounds on the optimum: linear relaxations, planes and tables."""

@@ -1,0 +1,1 @@
+"""The ordinary knapsack problem, which both players need."""

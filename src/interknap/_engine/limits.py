@@ -1,0 +1,54 @@
+"""The time, memory and threads that a run may use."""
+
+import math
+from collections.abc import Callable
+
+from interknap._model.result import Status
+from interknap._runtime.compiling import clock
+from interknap._runtime.machine import available_memory, usable_cores
+from interknap._runtime.team import Team
+
+_SAFE_SHARE = 0.8
+_NEGLIGIBLE = 32 << 20  # bytes for which the system is not asked
+_SCRATCH = 256 << 10  # bytes that any limit allows, without which nothing could be solved
+_HEARTBEAT = 0.2
+
+
+class Limits:
+    """Long steps ask `expired` between slices, and `fits` before a large allocation."""
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        memory_limit: float | None = None,
+    ) -> None:
+        self._started = clock()
+        self._time_limit = math.inf if time_limit is None else float(time_limit)
+        self._memory_limit = math.inf if memory_limit is None else float(memory_limit)
+        self._share = _SAFE_SHARE if memory_limit is None else 0.95
+        self._last_beat = 0.0
+        self.heartbeat: Callable[[], None] | None = None
+        self.threads = usable_cores() if threads is None else int(threads)
+        self.team = Team(self.threads)
+        self.stopped: Status | None = None
+
+    def seconds(self) -> float:
+        return clock() - self._started
+
+    def seconds_left(self) -> float:
+        return max(0.0, self._time_limit - self.seconds())
+
+    def expired(self) -> bool:
+        now = self.seconds()
+        if self.stopped is None and now >= self._time_limit:
+            self.stopped = Status.TIME_LIMIT
+        if self.stopped is None and self.heartbeat and now >= self._last_beat + _HEARTBEAT:
+            self._last_beat = now
+            self.heartbeat()
+        return self.stopped is not None
+
+    def fits(self, size: float) -> bool:
+        if size > max(self._memory_limit, _SCRATCH):
+            return False
+        return size <= _NEGLIGIBLE or size <= self._share * available_memory()

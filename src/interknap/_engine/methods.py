@@ -1,0 +1,16 @@
+"""The methods by name."""
+
+from collections.abc import Callable
+from functools import partial
+
+from interknap._engine.comb import solve_approx, solve_comb, solve_greedy
+from interknap._engine.run import Run
+
+METHODS: dict[str, Callable[[Run], object]] = {
+    "auto": solve_comb,
+    "comb": solve_comb,
+    "comb-weak": partial(solve_comb, weak_table=True),
+    "comb-greedy": partial(solve_comb, greedy_follower=True),
+    "greedy": solve_greedy,
+    "approx": solve_approx,
+}

@@ -1,0 +1,63 @@
+"""Drive depth-first walkers in slices, on all threads."""
+
+from collections.abc import Iterator
+from typing import Protocol, Self
+
+from interknap._engine.run import Run
+
+# What ends a walker's slice.
+EXHAUSTED, PAUSED, AT_LEAF = range(3)
+
+_FIRST_SLICE, _SLICE = 100_000, 5_000_000  # work is in units of about a nanosecond
+
+
+class Walker(Protocol):
+    """A resumable search of some subtrees for blockings worth less than a target."""
+
+    def advance(self, target: int, work: int) -> int:
+        """Search for a while. It may run on any thread."""
+
+    def report(self, run: Run, outcome: int) -> int:
+        """Count the slice's nodes and have its leaf evaluated. Return the work done."""
+
+    def split(self) -> Self | None:
+        """Give some open subtrees to a new walker, if there are any."""
+
+
+class Hunt:
+    """One round: find the best blocking worth less than `target`, or prove that there is none."""
+
+    def __init__(self, run: Run, target: int, walkers: Iterator[Walker]) -> None:
+        self._run = run
+        self._waiting = walkers
+        self._active: list[Walker] = []
+        self.target = target
+        self.work = 0
+
+    def pursue(self, effort: float) -> bool:
+        """Go on for about `effort` more work. Return whether the round is over, and proved."""
+        run, stop_at = self._run, self.work + effort
+        while self._recruit(run.threads if self.work >= _SLICE else 1):
+            run.check()
+            self.target = min(self.target, run.cutoff)
+            if self.target <= run.bound:
+                return True
+            if self.work >= stop_at:
+                return False
+            outcomes = run.limits.team.map(self._advance, self._active)
+            pairs = list(zip(self._active, outcomes, strict=True))
+            self.work += max(walker.report(run, outcome) for walker, outcome in pairs)
+            self._active = [walker for walker, outcome in pairs if outcome != EXHAUSTED]
+        run.prove(self.target)
+        return True
+
+    def _advance(self, walker: Walker) -> int:
+        return walker.advance(self.target, min(_SLICE, _FIRST_SLICE + self.work))
+
+    def _recruit(self, wanted: int) -> bool:
+        while len(self._active) < wanted and (walker := next(self._waiting, None)):
+            self._active.append(walker)
+        for walker in list(self._active):
+            if len(self._active) < wanted and (helper := walker.split()):
+                self._active.append(helper)
+        return bool(self._active)

@@ -1,0 +1,43 @@
+"""The follower's exact profits from the items already decided.
+
+Entry ``d`` of a window is the best profit that leaves ``d`` more room than the least possible.
+A window as long as the capacity is the whole knapsack row. A shorter one forgets packings that
+leave much room, which can only lower a bound.
+"""
+
+import numpy as np
+
+from interknap._engine.bounds.table import Table, find_row
+from interknap._engine.problem import Entries
+from interknap._runtime.kernel import subkernel
+
+
+@subkernel
+def add_item(out: Entries, window: Entries, room: int, weight: int, profit: int, cap: int) -> None:
+    """Write the window after one more item. `room` is the least room before it."""
+    kind = out.dtype.type
+    gain, limit = kind(min(profit, cap)), kind(cap - min(profit, cap))
+    drop = min(room, weight)  # the least room falls by this much
+    taken = window[min(weight - drop, window.size) :]
+    for extra in range(min(drop, out.size)):
+        out[extra] = window[0]
+    skipped = out[min(drop, out.size) :]
+    for extra in range(skipped.size):
+        skipped[extra] = window[extra]
+    for extra in range(min(taken.size, out.size)):
+        out[extra] = max(out[extra], kind(min(taken[extra], limit) + gain))
+
+
+@subkernel
+def bound_node(table: Table, layer: int, budget: int, room: int, window: Entries) -> np.int64:
+    """The best way to share the room between the decided items and the table's."""
+    kind = window.dtype.type
+    cap = kind(table.cap)
+    least, end, origin = find_row(table, layer, budget)
+    if not least <= room < end:
+        return np.int64(cap)
+    later = table.entries[origin + room : origin + end]
+    best = kind(0)
+    for extra in range(min(window.size, later.size)):
+        best = max(best, kind(window[extra] + min(later[extra], kind(cap - window[extra]))))
+    return np.int64(best)

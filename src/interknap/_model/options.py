@@ -1,0 +1,51 @@
+"""The options of a solve, and their checks."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any
+
+from interknap._model.errors import InputError
+
+METHODS = ("auto", "comb", "comb-weak", "comb-greedy", "greedy", "approx", "dcs")
+
+
+def check_options(
+    method: str = "auto",
+    time_limit: float | None = None,
+    gap: float = 0,
+    threads: int | None = None,
+    memory_limit: float | None = None,
+) -> None:
+    """Raise `InputError` for the first option that makes no sense."""
+    if method not in METHODS:
+        raise InputError(f"method: {method!r} is not one of {', '.join(METHODS)}")
+    if time_limit is not None and not _is_amount(time_limit):
+        raise InputError(f"time_limit: expected seconds, 0 or more, not {time_limit!r}")
+    if not _is_amount(gap) or gap > 1:
+        raise InputError(f"gap: expected a share from 0 to 1 (0.01 is 1%), not {gap!r}")
+    if threads is not None and not (isinstance(threads, Integral) and threads >= 1):
+        raise InputError(f"threads: expected a whole number, 1 or more, not {threads!r}")
+    if memory_limit is not None and not _is_amount(memory_limit):
+        raise InputError(f"memory_limit: expected bytes, 0 or more, not {memory_limit!r}")
+
+
+def _is_amount(value: Any) -> bool:
+    return isinstance(value, Real | Decimal) and not isinstance(value, bool) and float(value) >= 0
+
+
+def check_counts(field: str, counts: Iterable[Any], copies: list[int]) -> list[int]:
+    """A count for each item, from 0 to its copies, as plain integers."""
+    if not isinstance(counts, Iterable) or isinstance(counts, str | set | frozenset | dict):
+        raise InputError(f"{field}: expected a count for each item, in input order")
+    listed = list(counts)
+    if len(listed) != len(copies):
+        raise InputError(f"{field}: has {len(listed)} counts for {len(copies)} items")
+    for item, (count, most) in enumerate(zip(listed, copies, strict=True)):
+        try:
+            valid = count == int(count) and 0 <= count <= most
+        except (TypeError, ValueError, OverflowError):
+            valid = False
+        if not valid:
+            raise InputError(f"{field}[{item}]: expected a count from 0 to {most}, not {count!r}")
+    return [int(count) for count in listed]

@@ -1,0 +1,178 @@
+"""From an `Instance` to a `Result`."""
+
+from collections.abc import Callable, Iterable
+
+from interknap._engine.limits import Limits
+from interknap._engine.methods import METHODS
+from interknap._engine.presolve import Presolved, presolve
+from interknap._engine.run import Goal, Run, Stop
+from interknap._model.errors import InputError, Interrupted
+from interknap._model.instance import Instance, Scaled
+from interknap._model.numbers import unscale
+from interknap._model.options import check_counts, check_options
+from interknap._model.result import Number, PhaseSeconds, Progress, Result, Stats, Status
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    time_limit: float | None = None,
+    gap: float = 0,
+    threads: int | None = None,
+    memory_limit: int | None = None,
+    start: Iterable[int] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Find the blocking that leaves the follower the least profit.
+
+    Parameters
+    ----------
+    instance
+        The items, the capacity and the budget.
+    method
+        ``"auto"`` is the fastest exact method. ``"comb"``, ``"comb-weak"``, ``"comb-greedy"``
+        and ``"dcs"`` are published exact methods. ``"greedy"`` and ``"approx"`` are heuristics
+        that also give a bound.
+    time_limit
+        Seconds after which the best blocking and bound so far are returned. Time spent
+        compiling kernels does not count.
+    gap
+        Stop once ``value - bound <= gap * value``.
+    threads
+        By default, as many as there are usable cores. One thread gives the same blocking
+        every time.
+    memory_limit
+        Bytes for tables and lists of states. By default, 80% of what is available.
+    start
+        A blocking to start from, as a count for each item.
+    on_progress
+        Called on the calling thread when either bound improves, and a few times a second in
+        between. An exception from it ends the solve and is raised again.
+
+    Raises
+    ------
+    InputError
+        If an option is invalid.
+    Interrupted
+        On Ctrl-C. It carries the result so far.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"instance: expected an Instance, not {type(instance).__name__}; "
+            "interknap.read makes one from a file"
+        )
+    return solve_scaled(
+        instance._scaled,
+        method=method,
+        time_limit=time_limit,
+        gap=gap,
+        threads=threads,
+        memory_limit=memory_limit,
+        start=start,
+        on_progress=on_progress,
+    )
+
+
+def solve_scaled(
+    scaled: Scaled,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    gap: float = 0,
+    threads: int | None = None,
+    memory_limit: int | None = None,
+    start: Iterable[int] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    known_bound: int = 0,
+    target: int | None = None,
+) -> Result:
+    """`solve`, for callers that know a lower bound, or only ask whether `target` can be met.
+
+    Both are scaled profits. The result is in the user's units.
+    """
+    check_options(method, time_limit, gap, threads, memory_limit)
+    if on_progress is not None and not callable(on_progress):
+        raise InputError(f"on_progress: expected a function, not {on_progress!r}")
+    counts = None if start is None else _checked_start(scaled, start)
+    limits = Limits(time_limit, threads, memory_limit)
+    presolved = presolve(scaled)
+    units = _Units(presolved.profit_unit, scaled.profit_scale)
+    goal = Goal(float(gap), None if target is None else target // presolved.profit_unit)
+    report = on_progress and (lambda progress: on_progress(units.progress(progress)))
+    run = Run(presolved.problem, limits, goal, report)
+    try:
+        if counts is not None:
+            run.offer(presolved.blocking(counts))
+        run.prove(-(-known_bound // presolved.profit_unit))
+        METHODS[method](run)
+    except Stop:
+        pass
+    except MemoryError:
+        limits.stopped = Status.MEMORY_LIMIT
+    except KeyboardInterrupt:
+        limits.stopped = Status.INTERRUPTED
+        run.mute()
+        raise Interrupted(_result(run, presolved, units, method)) from None
+    finally:
+        limits.team.close()
+        limits.heartbeat = None
+    return _result(run, presolved, units, method)
+
+
+def _checked_start(scaled: Scaled, start: Iterable[int]) -> list[int]:
+    counts = check_counts("start", start, scaled.copies.tolist())
+    spent = int(scaled.costs @ counts) if counts else 0
+    if spent > scaled.budget:
+        cost, budget = (unscale(amount, scaled.cost_scale) for amount in (spent, scaled.budget))
+        raise InputError(f"start: it costs {cost}, which is more than the budget of {budget}")
+    return counts
+
+
+class _Units:
+    """Turns the engine's profits into the user's."""
+
+    def __init__(self, unit: int, scale: int) -> None:
+        self._unit, self._scale = unit, scale
+
+    def profit(self, whole: int) -> Number:
+        return unscale(whole * self._unit, self._scale)
+
+    def optional(self, whole: int | None) -> Number | None:
+        return None if whole is None else self.profit(whole)
+
+    def progress(self, progress: Progress) -> Progress:
+        seconds, value, bound, nodes, phase = progress
+        return Progress(seconds, self.profit(int(value)), self.profit(int(bound)), nodes, phase)
+
+
+def _result(run: Run, presolved: Presolved, units: _Units, method: str) -> Result:
+    status = run.finish()
+    blocked, reply = run.incumbent
+    stats = Stats(
+        greedy_value=units.optional(run.greedy_value),
+        lp_bound=units.optional(run.lp_bound),
+        root_bound=units.optional(run.root_bound),
+        root_seconds=run.root_seconds,
+        nodes=run.nodes,
+        leaves=run.leaves,
+        table_cells=run.table_cells,
+        table_bytes=run.table_bytes,
+        phase_seconds=PhaseSeconds(run.phase_seconds),
+        history=tuple(map(units.progress, run.history)),
+    )
+    return Result(
+        status=status,
+        value=units.profit(reply.value),
+        bound=units.profit(run.bound),
+        blocked=tuple((presolved.counts(blocked) + presolved.free).tolist()),
+        packed=tuple(presolved.counts(reply.packed).tolist()),
+        value_is_exact=reply.exact,
+        method=method,
+        seconds=run.limits.seconds(),
+        stats=stats,
+    )
+
+
+def precompile() -> None:
+    """Compile or load every kernel."""
+    solve(Instance([7, 5, 5, 9, 4], [6, 5, 5, 7, 3], [4, 3, 3, 2, 2], 10, 4))
