@@ -20,6 +20,7 @@ from interknap._runtime.compiling import on_compile
 COMMANDS: list[str] = [
     # in the order of `--help`
     "convert",
+    "generate",
 ]
 
 FAILED = 2
