@@ -1,0 +1,1 @@
+"""Instances whose profits equal their weights. ``docs/exact-fill.md`` proves each rule."""
