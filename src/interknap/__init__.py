@@ -11,11 +11,19 @@ if _TYPE_CHECKING:
     from interknap._model.errors import InputError, Interrupted
     from interknap._model.instance import Instance
     from interknap._model.result import Progress, Result, Stats, Status
+    from interknap._plots.answers import plot_bounds, plot_frontier, plot_items
+    from interknap._questions.cheapest import Cheapest, cheapest
+    from interknap._questions.evaluate import Evaluation, evaluate
+    from interknap._questions.frontier import Frontier, FrontierPoint, frontier
     from interknap._solve import solve
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Cheapest",
+    "Evaluation",
+    "Frontier",
+    "FrontierPoint",
     "InputError",
     "Instance",
     "Interrupted",
@@ -23,8 +31,14 @@ __all__ = [
     "Result",
     "Stats",
     "Status",
+    "cheapest",
+    "evaluate",
+    "frontier",
     "generate",
     "generate_suite",
+    "plot_bounds",
+    "plot_frontier",
+    "plot_items",
     "read",
     "read_all",
     "read_plan",
@@ -35,6 +49,10 @@ __all__ = [
 
 # Names load on first use, which keeps NumPy and Numba out of `import interknap`.
 _HOMES = {
+    "Cheapest": "_questions.cheapest",
+    "Evaluation": "_questions.evaluate",
+    "Frontier": "_questions.frontier",
+    "FrontierPoint": "_questions.frontier",
     "InputError": "_model.errors",
     "Instance": "_model.instance",
     "Interrupted": "_model.errors",
@@ -42,8 +60,14 @@ _HOMES = {
     "Result": "_model.result",
     "Stats": "_model.result",
     "Status": "_model.result",
+    "cheapest": "_questions.cheapest",
+    "evaluate": "_questions.evaluate",
+    "frontier": "_questions.frontier",
     "generate": "_experiments.generate",
     "generate_suite": "_experiments.generate",
+    "plot_bounds": "_plots.answers",
+    "plot_frontier": "_plots.answers",
+    "plot_items": "_plots.answers",
     "read": "_formats.reading",
     "read_all": "_formats.reading",
     "read_plan": "_formats.plans",

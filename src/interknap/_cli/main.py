@@ -11,20 +11,25 @@ from importlib import import_module
 from types import ModuleType
 
 from interknap import __version__
+from interknap._cli.outputs import INTERRUPTED
 from interknap._model.errors import InputError
 from interknap._model.extras import MissingExtraError
 from interknap._runtime.compiling import on_compile
 
 # Each is a module of this folder with `add_parser(subparsers)` and `run(args) -> int`. All of
 # them are imported for `--help`, so they import NumPy and the solver only inside `run`.
-COMMANDS: list[str] = [
-    # in the order of `--help`
+COMMANDS = [
+    "solve",
+    "frontier",
+    "cheapest",
+    "check",
+    "example",
     "convert",
     "generate",
+    "compile",
 ]
 
 FAILED = 2
-INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:

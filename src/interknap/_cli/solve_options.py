@@ -6,17 +6,23 @@ import re
 from decimal import Decimal
 from typing import Any
 
+from interknap._model.options import METHODS
+
 _SIZE = re.compile(r"(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?", re.IGNORECASE)
 
 
-def add_solve_arguments(parser: argparse.ArgumentParser, *, gap: bool = True) -> None:
-    """Add ``--method``, ``--threads`` and the limits. `solve_options` reads them back."""
+def add_solve_arguments(parser: argparse.ArgumentParser, *, exact_only: bool = False) -> None:
+    """Add the solver's flags, which `solve_options` reads back.
+
+    A command that needs proofs offers no ``--method`` and no ``--gap``.
+    """
     group = parser.add_argument_group("solver")
-    group.add_argument("--method", default="auto", help="the algorithm (default: auto)")
+    if not exact_only:
+        group.add_argument("--method", choices=METHODS, default="auto", help="default: auto")
     group.add_argument(
         "--threads", type=positive_integer, metavar="N", help="default: every usable core"
     )
-    add_limit_arguments(group, gap=gap)
+    add_limit_arguments(group, gap=not exact_only)
 
 
 def add_limit_arguments(parser: argparse._ActionsContainer, *, gap: bool = True) -> None:

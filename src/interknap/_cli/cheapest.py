@@ -1,0 +1,83 @@
+"""``interknap cheapest``: what is the least that holds the follower to this profit?"""
+
+from __future__ import annotations
+
+import argparse
+import re
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING
+
+from interknap._cli.instance_options import add_instance_arguments, load_instance
+from interknap._cli.outputs import add_output_arguments, check_outputs, deliver, until_interrupted
+from interknap._cli.solve_options import add_solve_arguments, solve_options
+
+if TYPE_CHECKING:
+    from interknap._model.instance import Instance
+    from interknap._model.result import Number
+    from interknap._questions.cheapest import Cheapest
+
+
+def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    parser = subparsers.add_parser(
+        "cheapest",
+        help="find the cheapest blocking that holds the follower to a profit",
+        description="Find the cheapest blocking against which the follower earns at most a "
+        "given profit. The instance's budget plays no part, so a table need not have one.",
+    )
+    add_instance_arguments(parser)
+    parser.add_argument(
+        "--at-most",
+        type=_profit,
+        required=True,
+        metavar="PROFIT",
+        help="the most that the follower may earn",
+    )
+    add_solve_arguments(parser, exact_only=True)
+    add_output_arguments(parser, out="write the plan: .csv or .json", plot="draw the items")
+
+
+def _profit(text: str) -> Number:
+    if re.fullmatch(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", text):
+        return Decimal(text)
+    if re.fullmatch(r"\d+/[1-9]\d*", text):
+        return Fraction(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a plain number from 0 up, such as 1250.5")
+
+
+def run(args: argparse.Namespace) -> int:
+    from interknap._cli.progress import describe_share, live_line
+    from interknap._formats.answers import answer_format, answer_to_dict, write_answer
+    from interknap._plots.answers import plot_items
+    from interknap._questions.cheapest import cheapest
+
+    check_outputs(args)
+    if args.out:
+        answer_format(args.out)
+    args.budget = args.budget or "0"
+    instance = load_instance(args)
+    with live_line(describe_share) as show:
+        work = partial(cheapest, instance, args.at_most, on_progress=show, **solve_options(args))
+        answer, code = until_interrupted(work)
+    deliver(
+        args,
+        summary=partial(_summarise, instance, answer, args.at_most),
+        record=partial(answer_to_dict, answer),
+        write=lambda path: write_answer(path, instance, answer),
+        panels=[partial(plot_items, instance, answer)],
+    )
+    return code
+
+
+def _summarise(instance: Instance, answer: Cheapest, profit: Number) -> str:
+    from interknap._cli import summary
+    from interknap._model.numbers import spell
+
+    facts = summary.facts(
+        ("Status", summary.status_text(answer.status, answer.seconds)),
+        ("Cost", f"{spell(answer.cost)} (holds the follower to {spell(profit)} or less)"),
+        ("Bound", f"{spell(answer.cost_bound)} (no blocking that costs less does so)"),
+        ("Value", summary.value_text(answer)),
+    )
+    return f"{facts}\n\n{summary.plan_text(instance, answer, with_budget=False)}"

@@ -1,0 +1,116 @@
+"""Answers as text for a person: a few facts, then the blocked and the packed items."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Sequence
+from fractions import Fraction
+from heapq import nlargest
+from typing import TYPE_CHECKING
+
+from interknap._model.numbers import spell, unscale
+from interknap._model.result import Number, Status
+
+if TYPE_CHECKING:
+    from interknap._model.instance import Instance
+    from interknap._questions.common import Plan
+
+MOST_ROWS = 20
+_NAME_WIDTH = 36
+
+STOPS = {
+    Status.FEASIBLE: "this method found a blocking but no proof",
+    Status.GAP_LIMIT: "stopped within the gap that was asked for",
+    Status.TIME_LIMIT: "stopped by the time limit",
+    Status.MEMORY_LIMIT: "stopped by the memory limit",
+    Status.INTERRUPTED: "stopped by Ctrl-C",
+}
+
+
+def status_text(status: Status, seconds: float) -> str:
+    took = f"{seconds:.3f} s" if seconds < 1 else f"{seconds:.1f} s"
+    if status == Status.OPTIMAL:
+        return f"optimal (proved in {took})"
+    return f"{status}, not proved optimal ({STOPS[status]}, after {took})"
+
+
+def value_text(plan: Plan) -> str:
+    if plan.value_is_exact:
+        return f"{spell(plan.value)} (the follower's best profit against this blocking)"
+    return f"at most {spell(plan.value)} (the follower's own knapsack was cut short)"
+
+
+def drop(before: Number, after: Number) -> str:
+    """The fall as a percentage, which rounds to neither 0 nor 100 unless it is exactly that."""
+    share = 1 - Fraction(after) / Fraction(before)
+    if 0 < share < Fraction(1, 10_000):
+        return "under 0.01%"
+    return "over 99.9%" if Fraction(999, 1000) < share < 1 else f"{float(100 * share):.3g}%"
+
+
+def facts(*pairs: tuple[str, str]) -> str:
+    return "\n".join(f"{label + ':':<11}{text}" for label, text in pairs)
+
+
+def plan_text(instance: Instance, plan: Plan, *, with_budget: bool = True) -> str:
+    """What each player takes and uses. Long lists show their most profitable items."""
+    scaled = instance._scaled
+    cost = spell(unscale(int(scaled.costs @ plan.blocked), scaled.cost_scale))
+    weight = spell(unscale(int(scaled.weights @ plan.packed), scaled.weight_scale))
+    budget = f" of the budget of {spell(instance.budget)}" if with_budget else ""
+    capacity = f" of the capacity of {spell(instance.capacity)}"
+    total = sum(scaled.copies.tolist())
+    sections = (
+        (
+            f"Blocked: {sum(plan.blocked):,} of {total:,} items, costing {cost}{budget}",
+            plan.blocked,
+        ),
+        (f"Packed: {sum(plan.packed):,} of {total:,} items, using {weight}{capacity}", plan.packed),
+    )
+    return "\n\n".join(
+        "\n".join([head, *_item_lines(instance, counts)]) for head, counts in sections
+    )
+
+
+def _item_lines(instance: Instance, counts: Sequence[int]) -> list[str]:
+    scaled = instance._scaled
+    chosen = [item for item, count in enumerate(counts) if count]
+    if not chosen:
+        return []
+    shown = chosen
+    if len(chosen) > MOST_ROWS:
+        shown = nlargest(MOST_ROWS // 2, chosen, key=lambda i: scaled.profits[i] * counts[i])
+    rows = [["item", "profit", "weight", "cost", "count"]]
+    for item in shown:
+        numbers = (
+            unscale(scaled.profits[item], scaled.profit_scale),
+            unscale(scaled.weights[item], scaled.weight_scale),
+            unscale(scaled.costs[item], scaled.cost_scale),
+        )
+        count = f"{counts[item]} of {scaled.copies[item]}"
+        rows.append([item_name(instance, item), *map(spell, numbers), count])
+    lines = table(rows if instance.copies else [row[:-1] for row in rows], text_column=0)
+    if hidden := len(chosen) - len(shown):
+        lines.append(f"... and {hidden:,} more of no higher profit; --out or --json lists all")
+    return [f"  {line}" for line in lines]
+
+
+def item_name(instance: Instance, item: int) -> str:
+    """A short name that cannot steer the terminal. An unnamed item has its number, from 1."""
+    if instance.names is None:
+        return f"#{item + 1}"
+    name = instance.names[item]
+    name = name if len(name) <= _NAME_WIDTH else name[: _NAME_WIDTH - 3] + "..."
+    return "".join(" " if unicodedata.category(letter) == "Cc" else letter for letter in name)
+
+
+def table(rows: Sequence[Sequence[str]], text_column: int) -> list[str]:
+    """Line up the columns: numbers to the right, and the one column of text to the left."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            cell.ljust(width) if column == text_column else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]

@@ -1,0 +1,1 @@
+"""Pictures, with the ``plot`` extra. Importing this package does not import matplotlib."""

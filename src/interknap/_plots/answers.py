@@ -1,0 +1,125 @@
+"""Pictures of one instance: its frontier, its items and the course of a solve."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from interknap._model.errors import InputError
+from interknap._plots.canvas import FOLLOWER, LEADER, NEUTRAL, axes_or_new
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from interknap._model.instance import Instance
+    from interknap._model.result import Result
+    from interknap._questions.common import Plan
+    from interknap._questions.frontier import Frontier
+
+_MOST_LABELS = 25
+_MOST_MARKERS = 60
+
+
+def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
+    """Draw the follower's profit against the leader's budget.
+
+    Parameters
+    ----------
+    frontier
+        What `frontier` returned. Where a point is not proved, its lower bound is drawn too.
+    ax
+        The axes to draw on. By default, those of a new figure.
+    """
+    ax = axes_or_new(ax)
+    budgets = [float(point.budget) for point in frontier]
+    values = [float(point.value) for point in frontier]
+    marker = "o" if len(frontier) <= _MOST_MARKERS else ""
+    ax.step(budgets, values, where="post", marker=marker, ms=4, color=LEADER, label="best blocking")
+    if any(point.bound < point.value for point in frontier):
+        # A bound holds at smaller budgets, where a blocking serves at larger ones.
+        bounds = [float(point.bound) for point in frontier]
+        ax.step(budgets, bounds, where="pre", ls="--", color=FOLLOWER, label="lower bound")
+        ax.legend()
+    title = "What more budget buys"
+    if frontier.status != "optimal":
+        title += f" (incomplete: {frontier.status.replace('_', ' ')})"
+    ax.set(title=title, xlabel="leader's budget", ylabel="follower's profit")
+    ax.set_ylim(bottom=0)
+    ax.grid(alpha=0.3)
+    return ax
+
+
+def plot_items(instance: Instance, result: Plan, ax: Axes | None = None) -> Axes:
+    """Draw the items by weight and profit, marked as blocked, packed or neither.
+
+    Parameters
+    ----------
+    instance
+        The items. A few are labelled with their names; many are not.
+    result
+        What `solve`, `evaluate` or `cheapest` returned for this instance. An item with copies
+        can be both blocked and packed.
+    ax
+        The axes to draw on. By default, those of a new figure.
+    """
+    if len(result.blocked) != len(instance):
+        raise InputError(
+            f"the result has {len(result.blocked)} items, but the instance has {len(instance)}"
+        )
+    ax = axes_or_new(ax)
+    weights = np.array(instance.weights, dtype=float)
+    profits = np.array(instance.profits, dtype=float)
+    blocked, packed = np.array(result.blocked) > 0, np.array(result.packed) > 0
+    size = float(np.clip(6000 / max(1, len(instance)), 4, 45))
+    for label, chosen, marker, colour in (
+        ("neither", ~blocked & ~packed, ".", NEUTRAL),
+        ("packed", packed, "o", FOLLOWER),
+        ("blocked", blocked, "x", LEADER),
+    ):
+        text = f"{label} ({chosen.sum():,})"
+        ax.scatter(weights[chosen], profits[chosen], size, colour, marker=marker, label=text)
+    if instance.names is not None and len(instance) <= _MOST_LABELS:
+        for name, weight, profit in zip(instance.names, weights, profits, strict=True):
+            ax.annotate(
+                name if len(name) <= 24 else name[:23] + "…",
+                (weight, profit),
+                xytext=(0, 5),
+                textcoords="offset points",
+                ha="center",
+                fontsize=7,
+                parse_math=False,  # a name with dollar signs is not a formula
+            )
+        ax.margins(0.1)
+    ax.set(title="Items", xlabel="weight", ylabel="profit")
+    ax.legend(loc="upper left" if len(instance) > 1000 else "best")
+    return ax
+
+
+def plot_bounds(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw the best value and the lower bound over the time of a solve.
+
+    Parameters
+    ----------
+    result
+        What `solve` returned.
+    ax
+        The axes to draw on. By default, those of a new figure.
+    """
+    ax = axes_or_new(ax)
+    moments = [*result.stats.history, result]
+    seconds = [moment.seconds for moment in moments]
+    values = [float(moment.value) for moment in moments]
+    bounds = [float(moment.bound) for moment in moments]
+    ax.step(seconds, values, where="post", marker=".", color=LEADER, label="best blocking")
+    ax.step(seconds, bounds, where="post", marker=".", color=FOLLOWER, label="lower bound")
+    ax.fill_between(seconds, bounds, values, step="post", color=NEUTRAL, alpha=0.15, lw=0)
+    ax.set(
+        title=f"Bounds on the optimum ({result.status.replace('_', ' ')})",
+        xlabel="seconds",
+        ylabel="follower's profit",
+    )
+    ax.set_xlim(left=0)
+    ax.grid(alpha=0.3)
+    ax.legend()
+    return ax

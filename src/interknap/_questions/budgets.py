@@ -1,0 +1,116 @@
+"""Solves of one instance at many budgets, under one set of limits."""
+
+from collections.abc import Callable, Sequence
+from operator import mul
+from typing import NamedTuple
+
+from interknap._model.errors import Interrupted
+from interknap._model.instance import Scaled
+from interknap._model.options import check_options
+from interknap._model.result import Result, Status
+from interknap._runtime.compiling import clock
+from interknap._solve import solve_scaled
+
+
+class Probe(NamedTuple):
+    """One solve, in scaled units.
+
+    ``blocked`` attains ``value`` at every budget from ``cost`` up, and ``bound`` holds at every
+    budget from ``budget`` down.
+    """
+
+    budget: int
+    bound: int
+    cost: int
+    value: int
+    blocked: tuple[int, ...]
+    packed: tuple[int, ...]
+    value_is_exact: bool
+
+
+class BudgetSolver:
+    """Solves at a budget of the caller's choice, and remembers every outcome in ``probes``."""
+
+    def __init__(
+        self,
+        scaled: Scaled,
+        time_limit: float | None,
+        threads: int | None,
+        memory_limit: int | None,
+        on_progress: Callable[[float], object] | None,
+    ) -> None:
+        check_options(time_limit=time_limit, threads=threads, memory_limit=memory_limit)
+        self._scaled = scaled._replace(profit_scale=1)  # so that results stay whole
+        self._costs = self._scaled.costs.tolist()
+        self._time_limit = None if time_limit is None else float(time_limit)
+        self._threads = threads
+        self._memory_limit = memory_limit
+        self._on_progress = on_progress
+        self._share_done = 0.0
+        self._began = clock()
+        self.total_cost = self.cost(self._scaled.copies.tolist())
+        self.probes: list[Probe] = []
+        #: The limit that last cut a solve short.
+        self.limit = Status.TIME_LIMIT
+
+    def report(self, share_done: float = 0.0) -> None:
+        """Tell the caller how far the work is. A long solve repeats the last share."""
+        self._share_done = max(self._share_done, share_done)
+        if self._on_progress:
+            self._on_progress(self._share_done)
+
+    def seconds(self) -> float:
+        return clock() - self._began
+
+    def out_of_time(self) -> bool:
+        if self._time_limit is None or self.seconds() < self._time_limit:
+            return False
+        self.limit = Status.TIME_LIMIT
+        return True
+
+    def cost(self, blocked: Sequence[int]) -> int:
+        return int(sum(map(mul, self._costs, blocked)))
+
+    def probe(
+        self,
+        budget: int,
+        *,
+        start: Sequence[int] | None = None,
+        known_bound: int = 0,
+        target: int | None = None,
+        time_share: float = 1.0,
+    ) -> Probe:
+        """Solve within a share of the time that is left. Ctrl-C's outcome is remembered too."""
+        seconds = self._time_limit
+        if seconds is not None:
+            seconds = max(0.0, seconds - self.seconds()) * time_share
+        try:
+            result = solve_scaled(
+                self._scaled._replace(budget=budget),
+                time_limit=seconds,
+                threads=self._threads,
+                memory_limit=self._memory_limit,
+                start=start,
+                on_progress=(lambda _: self.report()) if self._on_progress else None,
+                known_bound=known_bound,
+                target=target,
+            )
+        except Interrupted as stop:
+            self._remember(budget, stop.result)
+            raise
+        return self._remember(budget, result)
+
+    def _remember(self, budget: int, result: Result) -> Probe:
+        if result.status in (Status.TIME_LIMIT, Status.MEMORY_LIMIT):
+            self.limit = result.status
+        probe = Probe(
+            budget=budget,
+            bound=int(result.bound),
+            cost=self.cost(result.blocked),
+            value=int(result.value),
+            blocked=result.blocked,
+            packed=result.packed,
+            value_is_exact=result.value_is_exact,
+        )
+        self.probes.append(probe)
+        return probe

@@ -1,0 +1,130 @@
+"""What is the least that holds the follower to this profit?"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from interknap._model.instance import Amount, Instance, Scaled
+from interknap._model.numbers import exact, scale_down, unscale
+from interknap._model.result import Number, Status
+from interknap._questions.budgets import BudgetSolver, Probe
+from interknap._questions.common import QuestionInterrupted, scaled_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cheapest:
+    """A blocking that holds the follower to a profit, and how far from cheapest it can be.
+
+    Attributes
+    ----------
+    status
+        ``optimal`` exactly when ``cost_bound`` equals ``cost``, else the limit that was hit.
+    cost
+        What ``blocked`` costs.
+    cost_bound
+        Proved: no blocking that costs less holds the follower to the profit.
+    value
+        The follower's best profit against ``blocked``. It is at most the profit asked for.
+    blocked, packed
+        A count for each item, in input order.
+    value_is_exact
+        As in `Result`.
+    seconds
+        Wall time, without the time spent compiling.
+    """
+
+    status: Status
+    cost: Number
+    cost_bound: Number
+    value: Number
+    blocked: tuple[int, ...]
+    packed: tuple[int, ...]
+    value_is_exact: bool
+    seconds: float
+
+    def __repr__(self) -> str:
+        return (
+            f"Cheapest(status={self.status.value!r}, cost={self.cost}, "
+            f"cost_bound={self.cost_bound}, value={self.value}, blocked={sum(self.blocked)} items)"
+        )
+
+
+def cheapest(
+    instance: Instance,
+    profit: Amount,
+    *,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    memory_limit: int | None = None,
+    on_progress: Callable[[float], object] | None = None,
+) -> Cheapest:
+    """Find the cheapest blocking against which the follower earns at most ``profit``.
+
+    Parameters
+    ----------
+    instance
+        Its budget plays no part. There is always an answer, since everything can be blocked.
+    profit
+        The most that the follower may earn.
+    time_limit
+        Seconds for the whole search. The cheapest blocking found by then is returned.
+    threads, memory_limit
+        As in `solve`.
+    on_progress
+        Called now and then with the share of the work that is done, from 0 to 1.
+
+    Raises
+    ------
+    Interrupted
+        After Ctrl-C. Its ``result`` is the `Cheapest` known so far.
+    """
+    scaled = scaled_of(instance)
+    target = scale_down(exact(profit, "profit"), scaled.profit_scale)
+    solver = BudgetSolver(scaled, time_limit, threads, memory_limit, on_progress)
+    search = _Bisection(scaled, solver, target)
+    try:
+        # The first pass steps over hard budgets, so a time limit still leaves a cheap blocking.
+        for time_share in (0.25, 1.0):
+            search.narrow(time_share)
+        return search.answer(solver.limit)
+    except KeyboardInterrupt:
+        raise QuestionInterrupted(search.answer(Status.INTERRUPTED)) from None
+
+
+class _Bisection:
+    """The least sufficient budget, which lies from ``cost_bound`` to the cost of ``best``."""
+
+    def __init__(self, scaled: Scaled, solver: BudgetSolver, target: int) -> None:
+        self.scaled, self.solver, self.target = scaled, solver, target
+        self.cost_bound = 0
+        everything = tuple((scaled.copies * (scaled.profits > 0)).tolist())
+        cost, nothing = solver.cost(everything), (0,) * len(everything)
+        self.best = Probe(cost, 0, cost, 0, everything, nothing, value_is_exact=True)
+
+    def narrow(self, time_share: float) -> None:
+        low = self.cost_bound
+        while low < self.best.cost and not self.solver.out_of_time():
+            budget = (low + self.best.cost - 1) // 2 if low else 0
+            probe = self.solver.probe(budget, target=self.target, time_share=time_share)
+            if probe.value <= self.target:
+                self.best = probe
+            else:
+                low = budget + 1
+                if probe.bound > self.target:
+                    self.cost_bound = low
+            open_bits = (self.best.cost - self.cost_bound).bit_length()
+            self.solver.report(1 - open_bits / self.solver.total_cost.bit_length())
+
+    def answer(self, limit: Status) -> Cheapest:
+        best = self.best
+        return Cheapest(
+            status=Status.OPTIMAL if best.cost == self.cost_bound else limit,
+            cost=unscale(best.cost, self.scaled.cost_scale),
+            cost_bound=unscale(self.cost_bound, self.scaled.cost_scale),
+            value=unscale(best.value, self.scaled.profit_scale),
+            blocked=best.blocked,
+            packed=best.packed,
+            value_is_exact=best.value_is_exact,
+            seconds=self.solver.seconds(),
+        )
