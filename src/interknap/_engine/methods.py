@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from interknap._engine.comb import solve_approx, solve_comb, solve_greedy
+from interknap._engine.dcs.method import solve_dcs
 from interknap._engine.run import Run
 
 METHODS: dict[str, Callable[[Run], object]] = {
@@ -13,4 +14,5 @@ METHODS: dict[str, Callable[[Run], object]] = {
     "comb-greedy": partial(solve_comb, greedy_follower=True),
     "greedy": solve_greedy,
     "approx": solve_approx,
+    "dcs": solve_dcs,
 }
