@@ -4,7 +4,10 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from interknap._experiments.batch import BatchResult, batch
     from interknap._experiments.generate import generate, generate_suite
+    from interknap._experiments.heatmap import Heatmap, heatmap
+    from interknap._experiments.report import report
     from interknap._formats.plans import read_plan, write_plan
     from interknap._formats.reading import read, read_all
     from interknap._formats.writing import write
@@ -12,6 +15,7 @@ if _TYPE_CHECKING:
     from interknap._model.instance import Instance
     from interknap._model.result import Progress, Result, Stats, Status
     from interknap._plots.answers import plot_bounds, plot_frontier, plot_items
+    from interknap._plots.experiments import plot_heatmap, plot_profile, plot_root_bounds
     from interknap._questions.cheapest import Cheapest, cheapest
     from interknap._questions.evaluate import Evaluation, evaluate
     from interknap._questions.frontier import Frontier, FrontierPoint, frontier
@@ -20,10 +24,12 @@ if _TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "BatchResult",
     "Cheapest",
     "Evaluation",
     "Frontier",
     "FrontierPoint",
+    "Heatmap",
     "InputError",
     "Instance",
     "Interrupted",
@@ -31,17 +37,23 @@ __all__ = [
     "Result",
     "Stats",
     "Status",
+    "batch",
     "cheapest",
     "evaluate",
     "frontier",
     "generate",
     "generate_suite",
+    "heatmap",
     "plot_bounds",
     "plot_frontier",
+    "plot_heatmap",
     "plot_items",
+    "plot_profile",
+    "plot_root_bounds",
     "read",
     "read_all",
     "read_plan",
+    "report",
     "solve",
     "write",
     "write_plan",
@@ -49,10 +61,12 @@ __all__ = [
 
 # Names load on first use, which keeps NumPy and Numba out of `import interknap`.
 _HOMES = {
+    "BatchResult": "_experiments.batch",
     "Cheapest": "_questions.cheapest",
     "Evaluation": "_questions.evaluate",
     "Frontier": "_questions.frontier",
     "FrontierPoint": "_questions.frontier",
+    "Heatmap": "_experiments.heatmap",
     "InputError": "_model.errors",
     "Instance": "_model.instance",
     "Interrupted": "_model.errors",
@@ -60,17 +74,23 @@ _HOMES = {
     "Result": "_model.result",
     "Stats": "_model.result",
     "Status": "_model.result",
+    "batch": "_experiments.batch",
     "cheapest": "_questions.cheapest",
     "evaluate": "_questions.evaluate",
     "frontier": "_questions.frontier",
     "generate": "_experiments.generate",
     "generate_suite": "_experiments.generate",
+    "heatmap": "_experiments.heatmap",
     "plot_bounds": "_plots.answers",
     "plot_frontier": "_plots.answers",
+    "plot_heatmap": "_plots.experiments",
     "plot_items": "_plots.answers",
+    "plot_profile": "_plots.experiments",
+    "plot_root_bounds": "_plots.experiments",
     "read": "_formats.reading",
     "read_all": "_formats.reading",
     "read_plan": "_formats.plans",
+    "report": "_experiments.report",
     "solve": "_solve",
     "write": "_formats.writing",
     "write_plan": "_formats.plans",

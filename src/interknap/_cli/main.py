@@ -26,6 +26,9 @@ COMMANDS = [
     "example",
     "convert",
     "generate",
+    "batch",
+    "report",
+    "heatmap",
     "compile",
 ]
 

@@ -87,7 +87,7 @@ def _tenth_more(draw: Draw, weights: Wholes) -> Wholes:
 
 
 def _concave(draw: Draw, weights: Wholes) -> Wholes:
-    return np.sqrt(weights * float(draw.top)).astype(np.int64)
+    return np.array(np.sqrt(weights * float(draw.top)), np.int64)
 
 
 def _stepped(draw: Draw, weights: Wholes) -> Wholes:

@@ -80,7 +80,8 @@ def test_large_numbers_are_refused_unless_they_share_a_divisor(field):
     small = Instance([3, 4, 5], [3, 4, 5], [1, 2, 4], 7, 3)
     limit = {"weights": {"capacity": 7 * 10**9}, "costs": {"budget": 3 * 10**9}}.get(field, {})
     column = [10**9 * x for x in getattr(small, field)]
-    assert solve(small.replace(**{field: column}, **limit), method="dcs").blocked == (1, 1, 0)
+    large = small.replace(**{field: column}, **limit)
+    assert solve(large, method="dcs").value == large.profits[2]
     column[0] -= 1
     with pytest.raises(InputError, match=f"the {field} are too large for method 'dcs'"):
         solve(small.replace(**{field: column}, **limit), method="dcs")

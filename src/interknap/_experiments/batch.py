@@ -1,0 +1,201 @@
+"""Many runs, each recorded once."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+from typing import Any, Unpack
+
+from interknap import __version__
+from interknap._experiments.arguments import several, whole
+from interknap._experiments.cluster import run_on_cluster
+from interknap._experiments.inputs import find_instances
+from interknap._experiments.job import Job
+from interknap._experiments.optima import Optima
+from interknap._experiments.pool import run_here
+from interknap._experiments.records import Record, open_log, run_key
+from interknap._formats.options import ReadOptions
+from interknap._formats.output import StrPath
+from interknap._formats.reading import _check_options
+from interknap._formats.results import FORMAT_VERSION, dumps, loads
+from interknap._formats.text import parse_number
+from interknap._model.errors import InputError
+from interknap._model.numbers import exact, simplest, spell
+from interknap._model.options import check_options
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatchResult:
+    """What a batch gave.
+
+    Attributes
+    ----------
+    runs
+        Each run that was asked for, as the dictionary on its line of the output.
+    resumed
+        How many of them were already there.
+    checked
+        How many results were compared with a known optimum.
+    disagreements
+        A sentence for each result whose bounds exclude the known optimum.
+    """
+
+    runs: tuple[Record, ...]
+    resumed: int
+    checked: int
+    disagreements: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return (
+            f"BatchResult({len(self.runs)} runs, resumed={self.resumed}, "
+            f"checked={self.checked}, {len(self.disagreements)} disagreements)"
+        )
+
+
+def batch(
+    paths: StrPath | Iterable[StrPath],
+    out: StrPath,
+    *,
+    methods: str | Iterable[str] = "auto",
+    threads: int | Iterable[int] = 1,
+    time_limit: float | None = None,
+    gap: float = 0,
+    memory_limit: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    check: StrPath | None = None,
+    on_progress: Callable[[int, int], object] | None = None,
+    **reading: Unpack[ReadOptions],
+) -> BatchResult:
+    """Solve files with each method and thread count, and append a line of JSON for each run.
+
+    Runs that ``out`` already holds, on the same file contents and with the same settings, are
+    not repeated. A bad file or a crash is recorded, with ``status`` and ``error``, in place of
+    that run's result.
+
+    Parameters
+    ----------
+    paths
+        Instance files, and folders to search for them.
+    out
+        The file of runs.
+    methods, threads
+        One or several.
+    time_limit, gap, memory_limit
+        For each run, as in `solve`. By default the runs share out the available memory.
+    workers
+        The number of runs at once; by default the usable cores divided by the threads.
+    scheduler
+        The address of a Dask scheduler on which to run instead.
+    check
+        Known optima: a CSV table with the columns ``file`` and ``optimum``, or a folder of
+        ``.ans`` files. See ``disagreements`` in the result.
+    on_progress
+        Called with the number of runs done and the total, at the start and after each run.
+    **reading
+        The options of `read`, such as ``capacity`` and ``budget``, for every file.
+    """
+    settings = _settings(methods, threads, time_limit, gap, memory_limit)
+    if workers is not None and whole(workers, "workers", 1) and scheduler is not None:
+        raise InputError("give workers or scheduler, not both: a cluster has its own workers")
+    common = {"reading": _as_json(reading), "version": __version__}
+    instances = find_instances(several(paths, "paths"), reading, [out, check or out])
+    known = {} if check is None else _known_optima(check, instances)
+    jobs = [
+        Job({"format_version": FORMAT_VERSION} | instance | common | each)
+        for each in settings
+        for instance in instances
+    ]
+    runs, resumed = _run_missing(jobs, out, workers, scheduler, on_progress or (lambda *_: None))
+    pairs = [
+        (x, known.get((job.header["file"], job.header["index"])))
+        for job, x in zip(jobs, runs, strict=True)
+    ]
+    checked = [(run, optimum) for run, optimum in pairs if optimum is not None and "value" in run]
+    wrong = tuple(_disagreement(x, y) for x, y in checked if not x["bound"] <= y <= x["value"])
+    return BatchResult(runs=runs, resumed=resumed, checked=len(checked), disagreements=wrong)
+
+
+def _run_missing(
+    jobs: Sequence[Job],
+    out: StrPath,
+    workers: int | None,
+    scheduler: str | None,
+    on_progress: Callable[[int, int], object],
+) -> tuple[tuple[Record, ...], int]:
+    """The record of each job, and how many of them were there before."""
+    with open_log(out) as log:
+        runs = {_slot(job.header): log.records.get(run_key(job.header)) for job in jobs}
+        missing = [job for job in jobs if runs[_slot(job.header)] is None]
+        resumed = len(jobs) - len(missing)
+        on_progress(resumed, len(jobs))
+        if scheduler is not None and missing:
+            records = run_on_cluster(missing, scheduler)
+        else:
+            records = run_here(missing, workers)
+        with closing(records):
+            for done, record in enumerate(records, resumed + 1):
+                runs[_slot(record)] = log.append(record)
+                on_progress(done, len(jobs))
+    return tuple(run for run in runs.values() if run), resumed
+
+
+def _slot(record: Record) -> tuple[Any, ...]:
+    """What tells the runs of one batch apart."""
+    return record["file"], record["index"], record["method"], record["threads"]
+
+
+def _settings(
+    methods: object, threads: object, time_limit: Any, gap: Any, memory_limit: Any
+) -> list[Record]:
+    """Each combination, checked now rather than in every run. Equal threads stay together."""
+    settings = []
+    for count, method in product(several(threads, "threads"), several(methods, "methods")):
+        check_options(method, time_limit, gap, whole(count, "threads", 1), memory_limit)
+        settings.append(
+            {
+                "method": method,
+                "threads": int(count),
+                "time_limit": None if time_limit in (None, float("inf")) else float(time_limit),
+                "gap_limit": float(gap),
+                "memory_limit": None if memory_limit is None else int(memory_limit),
+            }
+        )
+    return settings
+
+
+def _as_json(reading: ReadOptions) -> Record:
+    """The options that were given, as they will be read back from the output."""
+    _check_options(reading)
+    given: Record = {name: value for name, value in reading.items() if value is not None}
+    for name in given.keys() & {"capacity", "budget"}:
+        amount = given[name]
+        given[name] = amount.strip() if isinstance(amount, str) else spell(exact(amount, name))
+        exact(parse_number(given[name].removesuffix("%").rstrip(), name), name)
+    for name in given.keys() & {"skip_rows", "keep_rows"}:
+        given[name] = sorted(map(int, given[name]))
+    return dict(loads(dumps(given)))
+
+
+def _known_optima(
+    table: StrPath, instances: Sequence[Record]
+) -> dict[tuple[str, int | None], Fraction | None]:
+    optima = Optima(table)
+    known = {(x["file"], x["index"]): optima.of(x["file"], x["index"]) for x in instances}
+    if all(optimum is None for optimum in known.values()):
+        raise InputError(f"{table} gives the optimum of none of these files, so checks nothing")
+    return known
+
+
+def describe(run: Record) -> str:
+    """Which run this is, in a few words."""
+    index = "" if run.get("index") is None else f", index {run['index']}"
+    return f"{run['file']}{index} ({run['method']}, threads {run['threads']})"
+
+
+def _disagreement(run: Record, optimum: Fraction) -> str:
+    return (
+        f"{describe(run)}: value {spell(run['value'])} and bound {spell(run['bound'])}, "
+        f"but the listed optimum is {spell(simplest(optimum))}"
+    )

@@ -1,0 +1,24 @@
+"""One run of a batch, as it travels to a worker and back."""
+
+from typing import NamedTuple
+
+from interknap._experiments.records import Record
+from interknap._formats.source import Source, fetch
+
+#: Statuses of runs without a result: the input was refused, or the worker failed.
+ERROR, CRASHED = "error", "crashed"
+
+
+class Job(NamedTuple):
+    """The start of a run's record, and the file's bytes if the worker cannot read our files."""
+
+    header: Record
+    source: Source | None = None
+
+    def fetch(self) -> Source:
+        return self.source or fetch(self.header["file"], None, self.header["reading"].get("format"))
+
+
+def failure(status: str, message: str) -> Record:
+    """The rest of the record of a run that gave no result."""
+    return {"status": status, "error": message}

@@ -1,0 +1,110 @@
+"""The process in which runs happen, one after another, so that a crash costs one run."""
+
+import gc
+import os
+import pickle
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from queue import SimpleQueue
+from threading import Thread
+from typing import Any
+
+import psutil
+
+from interknap._experiments.generate import generate
+from interknap._experiments.inputs import digest
+from interknap._experiments.job import CRASHED, ERROR, Job, failure
+from interknap._formats.reading import read
+from interknap._formats.results import result_to_dict
+from interknap._model.errors import InputError
+from interknap._runtime.compiling import on_compile
+from interknap._solve import solve
+
+_HISTORY_KEPT = 20
+
+
+def serve() -> None:
+    """Answer each job on standard input with ``"ready"`` once warm, and then its outcome."""
+    channel = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must stay out of the channel
+
+    def send(message: object) -> None:
+        pickle.dump(message, channel)
+        channel.flush()
+
+    requests: SimpleQueue[tuple[Job, int | None]] = SimpleQueue()
+    Thread(target=_listen, args=(requests,), daemon=True).start()
+    on_compile.set(lambda: send("compiling"))
+    while True:
+        job, memory_share = requests.get()
+        _warm_up(job.header["method"], job.header["threads"])
+        send("ready")
+        send(_outcome(job, memory_share))
+
+
+def _listen(requests: SimpleQueue[tuple[Job, int | None]]) -> None:
+    """The pipe closes when the batch ends in any way, even in mid-run, so no worker is left."""
+    try:
+        with os.fdopen(os.dup(0), "rb") as stream:
+            while True:
+                requests.put(pickle.load(stream))
+    finally:
+        os._exit(0)
+
+
+@cache
+def _warm_up(method: str, threads: int) -> None:
+    """Keep imports and first calls out of the first run's time."""
+    for family in ("cclw", "fms-3", "fms-6"):
+        solve(generate(family, 20, level=2), method=method, threads=threads, time_limit=0.2)
+    gc.freeze()  # a collection that walks Numba's objects takes longer than most runs
+
+
+def _outcome(job: Job, memory_share: int | None) -> dict[str, Any]:
+    header = job.header
+    gc.collect()
+    _reset_peak_memory()
+    try:
+        source = job.fetch()
+        instance = read(source, index=header["index"], **header["reading"])
+        result = solve(
+            instance,
+            method=header["method"],
+            threads=header["threads"],
+            time_limit=header["time_limit"],
+            gap=header["gap_limit"],
+            memory_limit=memory_share if header["memory_limit"] is None else header["memory_limit"],
+        )
+    except (InputError, OSError) as error:
+        return failure(ERROR, str(error))
+    except MemoryError:
+        return failure(CRASHED, "the worker ran out of memory")
+    except Exception as error:
+        return failure(CRASHED, f"{type(error).__name__}: {error}")
+    outcome = {"n": len(instance), "peak_bytes": _peak_memory()} | result_to_dict(result)
+    outcome["sha256"] = digest(source)  # it may have changed since the batch began
+    history = outcome["stats"]["history"]
+    if len(history) > _HISTORY_KEPT:
+        last = len(history) - 1
+        history[:] = [history[i * last // (_HISTORY_KEPT - 1)] for i in range(_HISTORY_KEPT)]
+    return outcome
+
+
+def _reset_peak_memory() -> None:
+    if sys.platform == "linux":
+        with suppress(OSError):
+            Path("/proc/self/clear_refs").write_text("5")
+
+
+def _peak_memory() -> int:
+    """The most resident memory: in this run on Linux, and since the worker began elsewhere."""
+    with suppress(OSError, IndexError):
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    if sys.platform == "win32":
+        return int(psutil.Process().memory_info().peak_wset)
+    import resource
+
+    unit = 1 if sys.platform == "darwin" else 1024
+    return unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
