@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from interknap._model.instance import Instance
-    from interknap._model.result import Result
+    from interknap._model.result import Progress, Result
     from interknap._questions.common import Plan
     from interknap._questions.frontier import Frontier
 
@@ -45,7 +45,6 @@ def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
     if frontier.status != "optimal":
         title += f" (incomplete: {frontier.status.replace('_', ' ')})"
     ax.set(title=title, xlabel="leader's budget", ylabel="follower's profit")
-    ax.set_ylim(bottom=0)
     ax.grid(alpha=0.3)
     return ax
 
@@ -107,10 +106,11 @@ def plot_bounds(result: Result, ax: Axes | None = None) -> Axes:
         The axes to draw on. By default, those of a new figure.
     """
     ax = axes_or_new(ax)
-    moments = [*result.stats.history, result]
+    moments: list[Progress | Result] = [*result.stats.history, result]
     seconds = [moment.seconds for moment in moments]
     values = [float(moment.value) for moment in moments]
-    bounds = [float(moment.bound) for moment in moments]
+    # The bound of 0 that every solve starts from would flatten the part that matters.
+    bounds = [float(moment.bound) or np.nan for moment in moments[:-1]] + [float(result.bound)]
     ax.step(seconds, values, where="post", marker=".", color=LEADER, label="best blocking")
     ax.step(seconds, bounds, where="post", marker=".", color=FOLLOWER, label="lower bound")
     ax.fill_between(seconds, bounds, values, step="post", color=NEUTRAL, alpha=0.15, lw=0)

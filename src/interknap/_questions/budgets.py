@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from operator import mul
 from typing import NamedTuple
 
-from interknap._model.errors import Interrupted
+from interknap._model.errors import InputError, Interrupted
 from interknap._model.instance import Scaled
 from interknap._model.options import check_options
 from interknap._model.result import Result, Status
@@ -40,6 +40,8 @@ class BudgetSolver:
         on_progress: Callable[[float], object] | None,
     ) -> None:
         check_options(time_limit=time_limit, threads=threads, memory_limit=memory_limit)
+        if on_progress is not None and not callable(on_progress):
+            raise InputError(f"on_progress must be a function, not {on_progress!r}")
         self._scaled = scaled._replace(profit_scale=1)  # so that results stay whole
         self._costs = self._scaled.costs.tolist()
         self._time_limit = None if time_limit is None else float(time_limit)
@@ -50,7 +52,7 @@ class BudgetSolver:
         self._began = clock()
         self.total_cost = self.cost(self._scaled.copies.tolist())
         self.probes: list[Probe] = []
-        #: The limit that last cut a solve short.
+        #: Why the work was last cut short.
         self.limit = Status.TIME_LIMIT
 
     def report(self, share_done: float = 0.0) -> None:
@@ -98,11 +100,12 @@ class BudgetSolver:
         except Interrupted as stop:
             self._remember(budget, stop.result)
             raise
-        return self._remember(budget, result)
+        probe = self._remember(budget, result)
+        if probe.bound < probe.value and (target is None or probe.bound <= target < probe.value):
+            self.limit = result.status
+        return probe
 
     def _remember(self, budget: int, result: Result) -> Probe:
-        if result.status in (Status.TIME_LIMIT, Status.MEMORY_LIMIT):
-            self.limit = result.status
         probe = Probe(
             budget=budget,
             bound=int(result.bound),
