@@ -1,0 +1,119 @@
+"""Awkward random instances and options for the differential test, and its exhaustive search."""
+
+import numpy as np
+
+import interknap
+from interknap._experiments.families import FAMILIES
+
+COLUMNS = ("profits", "weights", "costs")
+
+
+def draw_instance(random, sizes, ranges):
+    """An instance of any family with at most ``max(sizes)`` items, copies counted."""
+    family = random.choice(list(FAMILIES))
+    n = random.choice(sizes)
+    plain = interknap.generate(
+        family, n, seed=random.getrandbits(32), max_value=random.choice(ranges)
+    )
+    items = [list(item) for item in zip(plain.profits, plain.weights, plain.costs, strict=True)]
+    if random.random() < 0.2:
+        for _ in range(random.randint(1, 3)):
+            random.choice(items)[random.randrange(3)] = 0
+    if random.random() < 0.2:  # ties: equal items, and equal ratios
+        for _ in range(1 + n // 3):
+            profit, weight, cost = random.choice(items)
+            factor = random.choice((1, 1, 2)) if profit + weight <= 2 * max(ranges) else 1
+            items[random.randrange(n)] = [factor * profit, factor * weight, cost]
+    copies = None
+    if random.random() < 0.2:
+        copies = []
+        while len(copies) < n and sum(copies) < n:
+            copies.append(min(random.randint(0, 4), n - sum(copies)))
+        del items[len(copies) :]
+    profits, weights, costs = map(list, zip(*items, strict=True))
+    if random.random() < 0.1:  # huge profits that differ only far below a float's precision
+        factor = 2**59 // (n * max(1, *profits))
+        profits = [factor * profit + random.randint(0, 3) for profit in profits]
+    limits = (_draw_limit(random, column, copies) for column in (weights, costs))
+    return interknap.Instance(profits, weights, costs, *limits, copies)
+
+
+def _draw_limit(random, column, copies):
+    units = np.repeat(column, copies or 1).tolist()
+    kind = random.random()
+    if kind < 0.05:
+        return random.choice((0, sum(units), 10**30))
+    if kind < 0.3:  # on the edge of what fits
+        return max(0, sum(x for x in units if random.random() < 0.3) - random.randint(0, 1))
+    return sum(units) * random.randint(8, 55) // 100
+
+
+def draw_options(random):
+    """Threads, and now and then a limit that may cut the solve short."""
+    options = {"threads": random.choice((1, 1, 1, 2, 3))}
+    kind = random.random()
+    if kind < 0.1:
+        options["memory_limit"] = int(10 ** random.uniform(0, 7))
+    elif kind < 0.2:
+        options["time_limit"] = 10 ** random.uniform(-5, -2)
+    elif kind < 0.25:
+        options["gap"] = random.choice((0.01, 0.1, 0.5))
+    elif kind < 0.3:
+        options["on_progress"] = CtrlC(random.randint(1, 4))
+    return options
+
+
+class CtrlC:
+    """A callback that acts as Ctrl-C at one of its calls."""
+
+    def __init__(self, call):
+        self.call, self.calls = call, 0
+
+    def __call__(self, progress):
+        self.calls += 1
+        if self.calls == self.call:
+            raise KeyboardInterrupt
+
+    def __repr__(self):
+        return f"CtrlC({self.call})"
+
+
+class Exhaustive:
+    """The follower's best profit from every subset of the items. It shares no solver code."""
+
+    def __init__(self, instance):
+        self._copies = instance.copies or (1,) * len(instance)
+        profits, weights, costs = (
+            _subset_sums(np.repeat(getattr(instance, name), self._copies)) for name in COLUMNS
+        )
+        best = np.where(weights <= min(instance.capacity, 2**62), profits, 0)
+        for bit in range(sum(self._copies)):
+            halves = best.reshape(-1, 2, 2**bit)
+            np.maximum(halves[:, 0], halves[:, 1], out=halves[:, 1])
+        self._by_blocking = best[::-1]  # what is left is the complement of what is blocked
+        self.optimum = int(self._by_blocking[costs <= min(instance.budget, 2**62)].min())
+
+    def value(self, blocked):
+        subset, first = 0, 0
+        for count, copies in zip(blocked, self._copies, strict=True):
+            subset |= (2**count - 1) << first
+            first += copies
+        return int(self._by_blocking[subset])
+
+
+def _subset_sums(column):
+    sums = np.zeros(1, np.int64)
+    for entry in column:
+        sums = np.concatenate((sums, sums + entry))
+    return sums
+
+
+def best_reply(instance, blocked):
+    """The follower's best profit by a dense row, for instances too large to enumerate."""
+    left = np.subtract(instance.copies or 1, blocked)
+    profits, weights = np.repeat(instance.profits, left), np.repeat(instance.weights, left)
+    row = np.zeros(min(instance.capacity, int(weights.sum())) + 1, np.int64)
+    for profit, weight in zip(profits, weights, strict=True):
+        if weight < row.size:
+            row[weight:] = np.maximum(row[weight:], row[: row.size - weight] + profit)
+    return int(row[-1])
