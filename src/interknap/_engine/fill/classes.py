@@ -59,3 +59,8 @@ def weight_left(classes: Classes, counts: Ints, budget: int) -> int:
         budget -= cost
         left -= classes.weights[owner]
     return 0
+
+
+def least_left(classes: Classes, budget: int) -> int:
+    """A lower bound on the weight that any blocking leaves."""
+    return weight_left(classes, classes.sizes, budget)

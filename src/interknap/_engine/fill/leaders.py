@@ -3,13 +3,14 @@
 Each comes with an upper bound on its value, so only those that are sure to help are evaluated.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from interknap._engine.problem import Ints, Mask, Problem
 
-_LARGEST_MODULUS = 64
+_SMALL_MODULI = 32
+_LARGEST_MODULUS = 4096
 _MOST_COUNTS = 64
 
 
@@ -18,37 +19,43 @@ def _affordable(problem: Problem, order: Ints, budget: int) -> Ints:
     return order[: np.searchsorted(np.cumsum(problem.costs[order]), budget, side="right")]
 
 
-def by_residue(problem: Problem) -> Iterator[tuple[int, Mask]]:
-    """Leave multiples of a modulus, and so few other items that some residues are out of reach."""
+def moduli(problem: Problem, check: Callable[[], None]) -> Iterator[int]:
+    """Numbers whose multiples are nearly all that the leader needs to leave."""
+    _, weights, costs, _, budget = problem
+    dearest = np.argsort(-costs, kind="stable")[:_SMALL_MODULI]
+    common = np.gcd.reduce([weights[np.roll(dearest, shift)] for shift in range(4)])
+    large = common[(common > _SMALL_MODULI) & (common <= _LARGEST_MODULUS)]
+    allowance = budget + int(costs[dearest[:4]].sum())
+    for modulus in [*range(2, _SMALL_MODULI + 1), *np.unique(large).tolist()]:
+        check()
+        if modulus <= weights[0] and costs[weights % modulus > 0].sum() <= allowance:
+            yield modulus
+
+
+def by_residue(problem: Problem, modulus: int) -> tuple[int, Mask]:
+    """Leave multiples of `modulus`, and so few other items that some residues are out of reach."""
     _, weights, costs, capacity, budget = problem
-    cheapest = np.argsort(costs, kind="stable")
-    for modulus in range(2, min(_LARGEST_MODULUS, int(weights.max())) + 1):
-        strays = cheapest[weights[cheapest] % modulus > 0]
-        chosen = _affordable(problem, strays, budget)
-        if strays.size - chosen.size >= modulus - 1:
-            continue
-        residues = {0}
-        for weight in weights[strays[chosen.size :]].tolist():
-            residues |= {(residue + weight) % modulus for residue in residues}
-        blocked = np.zeros(weights.size, np.bool_)
-        blocked[chosen] = True
-        yield capacity - min((capacity - residue) % modulus for residue in residues), blocked
+    strays = np.flatnonzero(weights % modulus)
+    strays = strays[np.argsort(costs[strays], kind="stable")]
+    chosen = _affordable(problem, strays, budget)
+    reached = np.arange(modulus) == 0
+    for weight in weights[strays[chosen.size :]].tolist():
+        reached |= np.roll(reached, weight)
+    blocked = np.zeros(weights.size, np.bool_)
+    blocked[chosen] = True
+    return capacity - int(((capacity - np.flatnonzero(reached)) % modulus).min()), blocked
 
 
 def by_count(problem: Problem) -> Iterator[tuple[int, Mask]]:
-    """Block light items until only `count` of the rest fit, then heavy ones so that those are light."""
+    """Block light items until only so many fit, then heavy ones so that those weigh little."""
     _, weights, costs, capacity, budget = problem
     rising = np.lexsort((costs, weights))
     falling = np.lexsort((costs, -weights))
     totals = np.concatenate(([0], np.cumsum(weights[rising])))
-    most = _affordable(problem, rising, budget).size
-    # How many items fit after each number of the lightest is blocked.
-    counts = (
-        np.searchsorted(totals, totals[: most + 1] + capacity, "right") - np.arange(most + 1) - 1
-    )
-    for count, light in list(zip(*np.unique(counts, return_index=True), strict=True))[
-        :_MOST_COUNTS
-    ]:
+    gone = np.arange(_affordable(problem, rising, budget).size + 1)
+    fitting = np.searchsorted(totals, totals[gone] + capacity, "right") - gone - 1
+    counts, lights = np.unique(fitting, return_index=True)
+    for count, light in zip(counts[:_MOST_COUNTS], lights, strict=False):
         blocked = np.zeros(weights.size, np.bool_)
         blocked[rising[:light]] = True
         left = falling[~blocked[falling]]

@@ -1,16 +1,17 @@
-"""The method for profits that equal weights: proofs first, then structured blockings, then search."""
+"""The method for profits that equal weights: a quick proof, blockings, more proofs, a search."""
 
 from contextlib import suppress
-from itertools import chain, count
+from itertools import count
 
 from interknap._engine.fill.classes import Classes, group
-from interknap._engine.fill.leaders import by_count, by_residue
-from interknap._engine.fill.pairs import PairProof
+from interknap._engine.fill.leaders import by_count, by_residue, moduli
+from interknap._engine.fill.proofs import direct_bound, multiples, reaches
 from interknap._engine.fill.search import OutOfRoom, Search
 from interknap._engine.run import Run
 
 _FEW_ITEMS = 24  # which the general search enumerates faster than long covers are built
 _LONG_COVER = 50_000
+_SMALL_GAME = 2_000_000  # cells: one slice of search is then likely to beat the dearer proofs
 _HEAVIEST = 1 << 20
 _PROBE_EVERY = 8  # slices
 
@@ -21,33 +22,42 @@ def solve_fill(run: Run) -> None:
     run.check()
     problem = run.problem
     classes = group(problem)
-    proof = PairProof(problem, classes, problem.budget + 1, run.check)
-    if run.cutoff <= problem.capacity and proof.proves(run.cutoff):
-        run.prove(run.cutoff)
+    run.note_root(direct_bound(problem, classes, run.cutoff, run.check))
     run.check()
-    for most, blocked in chain(by_residue(problem), by_count(problem)):
+    few = problem.weights.size <= _FEW_ITEMS and problem.capacity > _LONG_COVER
+    with suppress(OutOfRoom):
+        main = None
+        if problem.weights.size * problem.capacity <= _SMALL_GAME and not few:
+            main = Search(run, classes, run.cutoff)
+            main.advance()
+            run.check()
+        _try_structures(run)
+        if reaches(problem, run.cutoff, run.check):
+            run.prove(run.cutoff)
+        run.check()
+        if not few and classes.weights[-1] <= _HEAVIEST:
+            _search(run, classes, main or Search(run, classes, run.cutoff))
+
+
+def _try_structures(run: Run) -> None:
+    """Offer the structured blockings that are sure to help, with the bounds that match them."""
+    problem = run.problem
+    for most, blocked in by_count(problem):
         if most < run.value:
             run.offer(blocked)
         run.check()
-    low, high = run.bound, min(run.cutoff, problem.capacity)
-    while low < high:
-        target = high if high == run.cutoff else (low + high + 1) // 2
-        if proof.proves(target):
-            low = target
-        else:
-            high = target - 1
-    run.note_root(low)
-    run.check()
-    few = problem.weights.size <= _FEW_ITEMS and problem.capacity > _LONG_COVER
-    if not few and classes.weights[-1] <= _HEAVIEST and run.value <= problem.capacity:
-        with suppress(OutOfRoom):
-            _search(run, classes)
+    for modulus in moduli(problem, run.check):
+        most, blocked = by_residue(problem, modulus)
+        if most < run.value:
+            run.offer(blocked)
+        target = min(-(-run.cutoff // modulus), problem.capacity // modulus)
+        if target * modulus > run.bound and reaches(multiples(problem, modulus), target, run.check):
+            run.prove(target * modulus)
 
 
-def _search(run: Run, classes: Classes) -> None:
+def _search(run: Run, classes: Classes, main: Search) -> None:
     """Search for the optimum. Now and then, search for a lower target to raise the bound."""
     run.enter("search")
-    main = Search(run, classes, run.cutoff)
     probe = None
     for turn in count(1):
         halfway = (run.bound + run.cutoff + 1) // 2

@@ -11,13 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap._engine.fill.classes import Classes, weight_left
+from interknap._engine.fill.classes import Classes
 from interknap._engine.fill.gaps import keep_clusters, keep_neighbours
-from interknap._engine.problem import Problem
+
+NEVER = 2**64  # more than any weight
 
 _WIDEST_CASE = 128  # the largest difference on which the proof splits into cases
 _MOST_PAIRS = 14  # that the cases may collect
-_MOST_CASES = 3000
+_MOST_CASES = 300
+_SHORTLIST = 12
 
 
 class Case(NamedTuple):
@@ -35,98 +37,105 @@ def longest_run(bits: int) -> tuple[int, int]:
     return runs.index("1" * length), length
 
 
-class PairProof:
-    """Lower bounds on the optimum. Costs count only up to `ceiling`, which favours the leader.
+def next_difference(case: Case, widest: int) -> int | None:
+    """A difference that would help the follower much. Any choice is valid."""
+    cover = case.cover
+    choices = [d for d in range(1, widest + 1) if d not in case.banned]
+    near = [d for d in choices if d <= cover.bit_length()] or choices[:1]
 
-    Items that are already paired are credited to the leader at the highest costs, so a few very
-    dear items spoil the proof unless the ceiling is low.
+    def merit(difference: int) -> tuple[int, int]:
+        wider = cover | cover << difference
+        return (wider & wider >> 1).bit_count(), wider.bit_count()
+
+    return max(near[:_SHORTLIST], key=merit, default=None)
+
+
+class PairProof:
+    """Shows that affordable blockings leave a sum less than a `window` below the capacity.
+
+    The proof holds for those that leave enough weight. Its methods return how much is enough, or
+    `NEVER` if they fail.
     """
 
     def __init__(
-        self, problem: Problem, classes: Classes, ceiling: int, check: Callable[[], None]
+        self, classes: Classes, capacity: int, budget: int, check: Callable[[], None]
     ) -> None:
-        costs = np.minimum(np.diff(classes.spent), ceiling)
-        total = int(costs.sum())
-        self._check = check
-        self._capacity = problem.capacity
+        total = int(classes.spent[-1])
+        self._capacity, self._check = capacity, check
         self._heaviest = int(classes.weights[-1])
-        self._left = weight_left(classes, classes.sizes, problem.budget)
         # A weight of 0 that is worth more than all others lets a single item count as a pair.
         self._weights = np.concatenate(([0], classes.weights))
-        self._worth = np.concatenate(([total + 1], np.add.reduceat(costs, classes.starts)))
+        self._totals = np.append(classes.spent[classes.starts], total) + (total + 1)
+        self._worth = np.diff(self._totals, prepend=0)
         self._work = np.empty((3, self._weights.size + 1), np.int64)
-        self._unblocked = 2 * total + 1 - problem.budget
-        self._dearest = np.concatenate(([0], np.cumsum(np.sort(costs)[::-1])))
+        self._budget = budget
+        self._dearest = np.concatenate(([0], np.cumsum(np.sort(np.diff(classes.spent))[::-1])))
 
-    def proves(self, target: int) -> bool:
-        """Whether every blocking is shown to leave a sum from `target` to the capacity."""
-        window = self._capacity - target + 1
-        if self._completes((), 0, window):
-            return True
-        if window > _WIDEST_CASE:
-            return False
-        cases = [Case((1 << window) - 1, (), frozenset())]
+    def directly(self, window: int, light: bool = False) -> int:
+        """Use pairs that the leader cannot remove; with `light`, the lightest such."""
+        return self._complete((), 0, window, light)
+
+    def by_cases(self, window: int) -> int:
+        """First ask, for one difference after another, whether a pair has it."""
+        widest = min(_WIDEST_CASE, self._heaviest)
+        if window > widest or not self._impossible(Case(0, (), frozenset(range(1, widest + 1)))):
+            return NEVER
+        cases, enough = [Case((1 << window) - 1, (), frozenset())], 0
         for _ in range(_MOST_CASES):
             cover, differences, banned = case = cases.pop()
-            difference = self._next_difference(case)
-            if difference is None:
-                return False
+            difference = next_difference(case, widest)
+            if difference is None or len(differences) >= _MOST_PAIRS:
+                break
             absent = Case(cover, differences, banned | {difference})
-            present = Case(cover | cover << difference, (*differences, difference), banned)
             if not self._impossible(absent):
                 cases.append(absent)
-            if not self._completes(present.differences, *longest_run(present.cover)):
+            present = Case(cover | cover << difference, (*differences, difference), banned)
+            needs = self._complete(present.differences, *longest_run(present.cover), light=False)
+            if needs == NEVER:
                 cases.append(present)
+            else:
+                enough = max(enough, needs)
             if not cases:
-                return True
-        return False
+                return enough
+        return NEVER
 
-    def _next_difference(self, case: Case) -> int | None:
-        """The difference that would help the follower most. Any choice is valid."""
-        cover = case.cover
-        if len(case.differences) >= _MOST_PAIRS:
-            return None
-        choices = [d for d in range(1, _WIDEST_CASE + 1) if d not in case.banned]
-        near = [d for d in choices if d <= cover.bit_length()] or choices[:1]
-
-        def merit(difference: int) -> tuple[int, int]:
-            wider = cover | cover << difference
-            return (wider & wider >> 1).bit_count(), wider.bit_count()
-
-        return max(near, key=merit, default=None)
-
-    def _least_kept(self, pairs: int) -> int:
-        """The worth that must stay unblocked outside the first `pairs` pairs."""
-        return self._unblocked - int(self._dearest[min(2 * pairs, self._dearest.size - 1)])
+    def _least_kept(self, pairs: int, count: int) -> int:
+        """The least worth of the lightest `count` weights that is not blocked or paired."""
+        paired = int(self._dearest[min(2 * pairs, self._dearest.size - 1)])
+        return int(self._totals[count - 1]) - self._budget - paired
 
     def _impossible(self, case: Case) -> bool:
+        self._check()
         banned = np.zeros(max(case.banned) + 1, np.bool_)
         banned[list(case.banned)] = True
         kept = keep_neighbours(self._weights, self._worth, banned, self._work)
-        return kept < self._least_kept(len(case.differences))
+        return kept < self._least_kept(len(case.differences), self._weights.size)
 
-    def _completes(self, differences: tuple[int, ...], start: int, run: int) -> bool:
-        """Whether pairs that the leader cannot remove stretch a covered run to the capacity."""
+    def _complete(self, differences: tuple[int, ...], start: int, run: int, light: bool) -> int:
+        """Stretch the run that pairs with these differences cover, until it has the capacity."""
         pairs = len(differences)
         halves = pairs * self._heaviest - sum(differences)  # at least the lighter halves' sum
         unused = sum(differences) - (start + run - 1)  # from the run's end to the heavier halves
-        most_halves = min(self._capacity - start, self._left - unused - self._capacity)
-        while halves <= most_halves:
-            self._check()
+        while halves + start <= self._capacity:
             if run >= self._heaviest:
-                return True
-            step = self._sure_step(run, pairs)
+                return self._capacity + halves + unused
+            step, half = self._sure_pair(run, pairs, light)
             if step == 0:
                 break
-            run, pairs, halves = run + step, pairs + 1, halves + self._heaviest - step
-        return False
+            run, pairs, halves = run + step, pairs + 1, halves + half
+        return NEVER
 
-    def _sure_step(self, run: int, pairs: int) -> int:
-        """The largest `step` for which one more pair must differ by `step` to `run`, or 0."""
-        needed = self._least_kept(pairs)
+    def _sure_pair(self, run: int, pairs: int, light: bool) -> tuple[int, int]:
+        """A `step` (or 0) such that one more pair differs by `step` to `run`, and its most half."""
+        count, step = self._weights.size, run // 2 + 1
 
-        def avoidable(step: int) -> bool:
-            return keep_clusters(self._weights, self._worth, step, run, self._work) >= needed
+        def sure(step: int, count: int) -> bool:
+            self._check()
+            kept = keep_clusters(self._weights[:count], self._worth, step, run, self._work)
+            return kept < self._least_kept(pairs, count)
 
-        widest = run // 2 + 1
-        return bisect_left(range(1, widest), True, key=avoidable) if avoidable(widest) else widest
+        if not sure(step, count):
+            step = bisect_left(range(1, step), True, key=lambda other: not sure(other, count))
+        elif light:
+            count = 1 + bisect_left(range(1, count), True, key=lambda other: sure(step, other))
+        return step, int(self._weights[count - 1]) - step

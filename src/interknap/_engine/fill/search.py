@@ -21,7 +21,7 @@ class Search:
     """Looks for blockings worth less than `target`, lowering it to each better one's value."""
 
     def __init__(self, run: Run, classes: Classes, target: int) -> None:
-        self.target = target
+        self.target = min(target, run.problem.capacity)
         self._run, self._classes = run, classes
         capacity, weights = run.problem.capacity, classes.weights
         play = classes.items.size * capacity <= _LARGEST_GAME
