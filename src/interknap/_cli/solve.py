@@ -76,7 +76,9 @@ def summarise(
     if time_limit is not None or result.status == "interrupted":
         left = (time_limit or 0.0) - result.seconds
         seconds = min(seconds, max(left, _UNBLOCKED_SECONDS_IN_A_HURRY))
-    free = evaluate(instance, [0] * len(instance), time_limit=seconds, memory_limit=memory_limit)
+    nothing = [0] * len(instance)
+    work = partial(evaluate, instance, nothing, time_limit=seconds, memory_limit=memory_limit)
+    free, _ = until_interrupted(work)  # Ctrl-C here must not cost the result
     if free.value_is_exact:
         unblocked = f"{spell(free.value)} (its best profit with nothing blocked"
         if result.value_is_exact and free.value:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _MOST_LABELS = 25
 _MOST_MARKERS = 60
+_MARKER_AREA = 45
 
 
 def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
@@ -70,7 +71,7 @@ def plot_items(instance: Instance, result: Plan, ax: Axes | None = None) -> Axes
     weights = np.array(instance.weights, dtype=float)
     profits = np.array(instance.profits, dtype=float)
     blocked, packed = np.array(result.blocked) > 0, np.array(result.packed) > 0
-    size = float(np.clip(6000 / max(1, len(instance)), 4, 45))
+    size = float(np.clip(6000 / max(1, len(instance)), 4, _MARKER_AREA))
     for label, chosen, marker, colour in (
         ("neither", ~blocked & ~packed, ".", NEUTRAL),
         ("packed", packed, "o", FOLLOWER),
@@ -90,8 +91,12 @@ def plot_items(instance: Instance, result: Plan, ax: Axes | None = None) -> Axes
                 parse_math=False,  # a name with dollar signs is not a formula
             )
         ax.margins(0.1)
-    ax.set(title="Items", xlabel="weight", ylabel="profit")
-    ax.legend(loc="upper left" if len(instance) > 1000 else "best")
+    ax.set(xlabel="weight", ylabel="profit")
+    # In the title's place, since items may fill the whole picture.
+    scale = (_MARKER_AREA / size) ** 0.5
+    ax.legend(
+        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, markerscale=scale
+    )
     return ax
 
 
