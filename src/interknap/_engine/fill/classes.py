@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from interknap._engine.problem import Ints, Mask, Problem
-from interknap._runtime.kernel import kernel
+from interknap._runtime.kernel import kernel, subkernel
 
 
 class Classes(NamedTuple):
@@ -37,6 +37,13 @@ def blocking(classes: Classes, counts: Ints) -> Mask:
     ranks = np.arange(classes.items.size) - classes.starts[classes.owners]
     blocked[classes.items] = ranks < counts[classes.owners]
     return blocked
+
+
+@subkernel
+def price_of(classes: Classes, owner: int, count: int) -> int:
+    """The cost of a class's `count` cheapest members."""
+    first = classes.starts[owner]
+    return int(classes.spent[first + count] - classes.spent[first])
 
 
 @kernel

@@ -1,10 +1,11 @@
-"""The game bound: the least budget that keeps the follower from the target, class by class.
+"""The game bound: the least budget that keeps the follower from the target, turn by turn.
 
-The undecided classes are played one at a time, and the follower finishes with the items that are
-known to stay. The leader sees the room that is left before each choice, which only helps it.
+In each turn the leader blocks among three undecided items, and the follower packs any of the rest.
+The follower finishes with the items that are known to stay. The leader sees the room that is left
+before each turn, which only helps it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,13 +15,16 @@ from interknap._engine.problem import Ints
 from interknap._runtime.kernel import subkernel
 
 Row = NDArray[np.uint16]  # a price for each room
+Three = tuple[Any, Any, Any]
 
-#: The price of a room from which the follower is sure to reach the target.
+#: The price of a room from which the follower is sure to reach the target. Twice it fits a row.
 SURE = 2**15 - 1
+#: Each row starts with this many heaviest weights of zeros, which stand for negative rooms.
+PADDING = 3
 
 
 class Game(NamedTuple):
-    """The classes in the reverse order of play, and three rows to work in."""
+    """The classes in the reverse order of play, and two rows to work in."""
 
     order: Ints
     rows: Row
@@ -39,16 +43,31 @@ def clear(out: Row) -> None:
 
 
 @subkernel
-def _choose(out: Row, reply: Row, fewer: Row, price: int, more: int) -> None:
-    """Pay `price` and face `reply`, or pay `more` and face `fewer`."""
+def _play_turn(out: Row, row: Row, start: int, weights: Three, prices: Three) -> None:
+    """Play items a, b and c at the rooms from `start` on. Each name lists what stays unblocked."""
+    a, b, c = weights
+    for_a, for_b, for_c = prices
+    for_ab, for_ac = min(SURE, for_a + for_b), min(SURE, for_a + for_c)
+    for_bc, for_all = min(SURE, for_b + for_c), min(SURE, for_a + for_b + for_c)
+    skip, take_a, take_b, take_c = row[start:], row[start - a :], row[start - b :], row[start - c :]
+    take_ab, take_ac, take_bc = row[start - a - b :], row[start - a - c :], row[start - b - c :]
+    take_all = row[start - a - b - c :]
     for room in range(out.size):
-        out[room] = min(np.uint16(reply[room] + price), np.uint16(fewer[room] + more))
-
-
-@subkernel
-def _play_one(out: Row, skipped: Row, taken: Row, price: int) -> None:
-    for room in range(out.size):
-        out[room] = min(np.uint16(skipped[room] + price), max(skipped[room], taken[room]))
+        none = skip[room]
+        only_a, only_b = max(none, take_a[room]), max(none, take_b[room])
+        only_c = max(none, take_c[room])
+        ab, ac = max(only_a, only_b, take_ab[room]), max(only_a, only_c, take_ac[room])
+        bc = max(only_b, only_c, take_bc[room])
+        out[room] = min(
+            max(ab, ac, bc, take_all[room]),
+            np.uint16(ab + for_c),
+            np.uint16(ac + for_b),
+            np.uint16(bc + for_a),
+            np.uint16(only_a + for_bc),
+            np.uint16(only_b + for_ac),
+            np.uint16(only_c + for_ab),
+            np.uint16(none + for_all),
+        )
 
 
 @subkernel
@@ -56,39 +75,30 @@ def leader_loses(
     classes: Classes, game: Game, undecided: Ints, cover: Row, capacity: int, budget: int
 ) -> tuple[bool, int]:
     """Whether the budget is too small, and the cells filled. `cover` holds `SURE` and 0."""
-    pad = classes.weights[-1]  # rooms below 0 have the price 0
+    pad = PADDING * classes.weights[-1]
     unit = budget // SURE + 1  # prices are rounded down to multiples of it
-    ahead = cells = 0
+    ahead = cells = 0  # `ahead` is the weight that is played before the rows so far
     for owner in range(undecided.size):
         ahead += undecided[owner] * classes.weights[owner]
-    row, out, reply = game.rows[0], game.rows[1], game.rows[2]
+    row, out = game.rows[0], game.rows[1]
     end = pad + cover.size
     raise_to(row[pad:end], cover, cover)
+    zero = np.int64(0)  # a literal would have Numba compile each turn for three types
+    weights = prices = nothing = (zero, zero, zero)  # which fills up the first turn
     for owner in game.order:
-        count, weight, first = undecided[owner], classes.weights[owner], classes.starts[owner]
-        if count == 0:
-            continue
-        ahead -= count * weight
-        start, stop = pad + max(0, capacity - ahead), min(pad + capacity + 1, end + count * weight)
-        if start >= stop:
-            return False, cells
-        clear(row[end:stop])
-        end = stop
-        cells += count * (end - start)
-        spent = classes.spent[first : first + count + 1]
-        price = min(SURE, (spent[count] - spent[0]) // unit)
-        if count == 1:
-            _play_one(out[start:end], row[start:end], row[start - weight : end], price)
-        else:
-            best = row
-            for left in range(1, count + 1):
-                low = min(end, max(start, left * weight))
-                if left == 1:
-                    raise_to(reply[start:end], row[start:end], row[start - weight : end])
-                elif low < end:
-                    raise_to(reply[low:end], reply[low:end], row[low - left * weight : end])
-                less = min(SURE, (spent[count - left] - spent[0]) // unit)
-                _choose(out[start:end], reply[start:end], best[start:end], less, price)
-                best, price = out, 0
-        row, out = out, row
+        first, weight = classes.starts[owner], classes.weights[owner]
+        for member in range(first + undecided[owner] - 1, first - 1, -1):
+            price = min(SURE, (classes.spent[member + 1] - classes.spent[member]) // unit)
+            weights, prices = (weight, weights[0], weights[1]), (price, prices[0], prices[1])
+            ahead -= weight
+            if weights[2] == 0 and ahead > 0:
+                continue
+            start = pad + max(0, capacity - ahead)
+            stop = min(pad + capacity + 1, end + weights[0] + weights[1] + weights[2])
+            if start >= stop:
+                return False, cells
+            clear(row[end:stop])
+            _play_turn(out[start:stop], row, start, weights, prices)
+            row, out, end, cells = out, row, stop, cells + 3 * (stop - start)
+            weights = prices = nothing
     return pad + capacity < end and row[pad + capacity] > budget // unit, cells

@@ -25,17 +25,20 @@ def solve_fill(run: Run) -> None:
     run.note_root(direct_bound(problem, classes, run.cutoff, run.check))
     run.check()
     few = problem.weights.size <= _FEW_ITEMS and problem.capacity > _LONG_COVER
-    with suppress(OutOfRoom):
-        main = None
-        if problem.weights.size * problem.capacity <= _SMALL_GAME and not few:
-            main = Search(run, classes, run.cutoff)
-            main.advance()
-            run.check()
-        _try_structures(run)
-        if reaches(problem, run.cutoff, run.check):
-            run.prove(run.cutoff)
+    searchable = not few and classes.weights[-1] <= _HEAVIEST
+    main = None
+    if searchable and problem.weights.size * problem.capacity <= _SMALL_GAME:
+        with suppress(OutOfRoom):
+            begun = Search(run, classes, run.cutoff)
+            begun.advance()
+            main = begun
         run.check()
-        if not few and classes.weights[-1] <= _HEAVIEST:
+    _try_structures(run)
+    if reaches(problem, run.cutoff, run.check):
+        run.prove(run.cutoff)
+    run.check()
+    if searchable:
+        with suppress(OutOfRoom):
             _search(run, classes, main or Search(run, classes, run.cutoff))
 
 

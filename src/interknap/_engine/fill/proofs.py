@@ -85,7 +85,7 @@ def leaving_less_than(problem: Problem, weight: int) -> Problem | None:
     if int(costs.sum()) * int(weights.sum()) >= 2**61:
         return None
     order = np.argsort(costs / weights)
-    last = order[min(np.searchsorted(np.cumsum(costs[order]), budget), order.size - 1)]
+    last = order[min(int(np.searchsorted(np.cumsum(costs[order]), budget)), order.size - 1)]
     rate, unit = int(costs[last]), int(weights[last])
     reduced = costs * unit - weights * rate
     blocked = int(weights.sum()) - weight + 1

@@ -4,12 +4,12 @@ import numpy as np
 
 from interknap._engine.fill import walk as tree
 from interknap._engine.fill.classes import Classes, blocking
-from interknap._engine.fill.game import SURE, Game
+from interknap._engine.fill.game import PADDING, SURE, Game
 from interknap._engine.fill.walk import BUDGET, CELLS, DEPTH, FLOOR, NODES, Rules, Walk
 from interknap._engine.run import Run
 
 _SLICE = 100_000_000  # in table cells: about 10 ms
-_LARGEST_GAME = 400_000_000  # cells
+_LARGEST_GAME = 300_000_000  # cells
 _MOST_COVER = 1 << 26  # entries for one walk
 
 
@@ -28,7 +28,7 @@ class Search:
         self._rules = Rules(capacity, 1 / (weights + 3.0 * weights[-1]), play)
         totals = np.add.reduceat(np.diff(classes.spent), classes.starts)
         self._order = np.argsort(-(totals / classes.sizes / weights), kind="stable")
-        self._width = int(weights[-1]) + capacity + 1 if play else 1
+        self._width = PADDING * int(weights[-1]) + capacity + 1 if play else 1
         self._room = min(_MOST_COVER, (classes.items.size + 1) * (capacity + 1))
         self._idle: list[tuple[Walk, Game]] = []
         self._busy: list[tuple[Walk, Game]] = []
@@ -67,7 +67,7 @@ class Search:
 
     def _hire(self) -> bool:
         """Add an idle worker, if there is memory. Two searches may be open at a time."""
-        size = 2 * (self._room + 3 * self._width)
+        size = 2 * (self._room + 2 * self._width)
         if not self._run.fits(2 * size * (self._workers + 1)):
             return False
         count, depth = self._classes.weights.size, self._classes.items.size
@@ -76,7 +76,7 @@ class Search:
         )
         covers = np.empty(self._room, np.uint16)
         walk = Walk(registers, undecided, kept, path, blocked, covers, ends)
-        self._idle.append((walk, Game(self._order, np.zeros((3, self._width), np.uint16))))
+        self._idle.append((walk, Game(self._order, np.zeros((2, self._width), np.uint16))))
         self._workers += 1
         return True
 

@@ -7,7 +7,7 @@ undecided members. The *cover* marks the capacities that the kept items alone fi
 from math import gcd
 from typing import NamedTuple
 
-from interknap._engine.fill.classes import Classes, weight_left
+from interknap._engine.fill.classes import Classes, price_of, weight_left
 from interknap._engine.fill.game import Game, Row, clear, leader_loses, raise_to
 from interknap._engine.problem import Floats, Ints
 from interknap._runtime.kernel import kernel, subkernel
@@ -39,12 +39,6 @@ class Rules(NamedTuple):
 
 
 @subkernel
-def _price(classes: Classes, owner: int, count: int) -> int:
-    first = classes.starts[owner]
-    return int(classes.spent[first + count] - classes.spent[first])
-
-
-@subkernel
 def _run_fills(classes: Classes, walk: Walk, cover: Row, capacity: int) -> bool:
     """Whether the cover has a run that the undecided items stretch to the capacity."""
     step = heaviest = 0
@@ -66,11 +60,14 @@ def _run_fills(classes: Classes, walk: Walk, cover: Row, capacity: int) -> bool:
 
 @subkernel
 def _pick(classes: Classes, walk: Walk, appeal: Floats) -> int:
-    """The class to branch on, or -1. Those that cannot be blocked come first."""
+    """The class to branch on, or -1. It is dear, light and seldom kept so far.
+
+    One that the budget cannot clear comes first, as its item joins the cover without a branch.
+    """
     best, best_score = -1, -1.0
     for owner in range(walk.undecided.size):
         if walk.undecided[owner]:
-            price = _price(classes, owner, walk.undecided[owner])
+            price = price_of(classes, owner, walk.undecided[owner])
             if price > walk.registers[BUDGET] and walk.kept[owner] < 2:
                 return owner
             score = price * appeal[owner] / (1 + walk.kept[owner])
@@ -88,9 +85,12 @@ def _keep(walk: Walk, owner: int, weight: int, capacity: int) -> bool:
     if end > walk.covers.size:
         return False
     new = walk.covers[walk.ends[level + 1] : end]
-    clear(new[old.size :])
-    raise_to(new[: old.size], old, old)
-    raise_to(new[weight:], new[weight:], old)
+    # In four stretches, since a loop that reads what it writes would not become vector code.
+    low, high = min(weight, old.size), max(weight, old.size)
+    raise_to(new[:low], old, old)
+    clear(new[low:weight])
+    raise_to(new[weight:high], old[weight:], old)
+    raise_to(new[high:], old[high - weight :], old[high - weight :])
     walk.ends[level + 2] = end
     walk.path[depth], walk.blocked[depth] = owner, 0
     walk.undecided[owner] -= 1
@@ -104,7 +104,7 @@ def _block(classes: Classes, walk: Walk, owner: int, depth: int) -> None:
     """Go down from `depth` by blocking what is undecided of a class."""
     count = walk.undecided[owner]
     walk.path[depth], walk.blocked[depth], walk.undecided[owner] = owner, count, 0
-    walk.registers[BUDGET] -= _price(classes, owner, count)
+    walk.registers[BUDGET] -= price_of(classes, owner, count)
     walk.registers[DEPTH] = depth + 1
 
 
@@ -116,12 +116,12 @@ def _backtrack(classes: Classes, walk: Walk) -> bool:
         owner = walk.path[depth]
         if walk.blocked[depth]:
             walk.undecided[owner] = walk.blocked[depth]
-            registers[BUDGET] += _price(classes, owner, walk.blocked[depth])
+            registers[BUDGET] += price_of(classes, owner, walk.blocked[depth])
             continue
         walk.undecided[owner] += 1
         walk.kept[owner] -= 1
         registers[LEVEL] -= 1
-        if _price(classes, owner, walk.undecided[owner]) <= registers[BUDGET]:
+        if price_of(classes, owner, walk.undecided[owner]) <= registers[BUDGET]:
             _block(classes, walk, owner, depth)
             return True
     return False
@@ -154,7 +154,7 @@ def explore(classes: Classes, rules: Rules, game: Game, walk: Walk, work: int) -
             if owner < 0:
                 return FOUND
             closed = _run_fills(classes, walk, cover, capacity)
-            branches = _price(classes, owner, walk.undecided[owner]) <= budget
+            branches = price_of(classes, owner, walk.undecided[owner]) <= budget
             if rules.play and branches and not closed:
                 closed, cells = leader_loses(classes, game, walk.undecided, cover, capacity, budget)
                 registers[CELLS] += cells
