@@ -49,8 +49,8 @@ def parse_json(text: str, format: str | None) -> list[Record]:
 
 
 def _check_keys(content: dict[str, Any], keys: dict[str, str]) -> None:
-    for field in _LISTS:
-        entries = content.get(keys.get(field, ""))
+    for field in filter(keys.__contains__, _LISTS):
+        entries = content.get(keys[field])
         if isinstance(entries, list):
             limits.check_item_count(len(entries))
         elif entries is not None or field not in ("copies", "names"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from fractions import Fraction
 from numbers import Integral
@@ -21,6 +22,7 @@ from interknap._model.errors import InputError
 from interknap._model.instance import Instance, check_places
 from interknap._model.numbers import exact
 
+_JSON_OBJECT = re.compile(r'^[ \t]*\{\s*"[^"\n]*"\s*:', re.MULTILINE)
 _LINE_PARSERS = {"ki": lines.parse_ki, "dcs": lines.parse_dcs, "tang": lines.parse_tang}
 
 
@@ -145,16 +147,16 @@ def _parse(source: Source, options: ReadOptions) -> list[Record]:
 
 
 def _detect(text: str, options: ReadOptions) -> str:
-    # A table's title can look like the start of anything, but its header cannot be mistaken.
-    if text.lstrip()[:1] == "{":
+    if _JSON_OBJECT.search(text[:4096]):
         return "json"
     if is_mps(text):
         return "mps"
+    # A table's title can look like the start of the other formats, so its header comes first.
     if find_delimiter(text, options.get("columns")).has_header:
         return "csv"
     if is_aux(text):
         return "mps"
-    return lines.detect(text) or ("json" if text.lstrip()[:1] == "[" else "csv")
+    return lines.detect(text) or ("json" if text.lstrip()[:1] in "[{" else "csv")
 
 
 def _build(record: Record, options: ReadOptions) -> Instance:

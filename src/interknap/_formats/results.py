@@ -10,6 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from interknap._formats.text import parse_count
 from interknap._model.errors import InputError
 from interknap._model.numbers import spell
 from interknap._model.result import Result
@@ -80,9 +81,7 @@ def _distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def check_version(record: Mapping[str, Any]) -> None:
     """Refuse a record that a later release wrote. One without a version is the first."""
-    version = record.get("format_version", 1)
-    if type(version) is not int or version < 1:
-        raise InputError(f"format_version must be a whole number from 1, not {str(version)[:40]}")
+    version = parse_count(str(record.get("format_version", 1)).strip(), "format_version")
     if version > FORMAT_VERSION:
         raise InputError(
             f"format_version is {version}, which is newer than this release reads "

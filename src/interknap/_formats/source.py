@@ -7,6 +7,7 @@ import io
 import os
 import re
 import zlib
+from itertools import islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -26,9 +27,10 @@ _FOREIGN = {
     b"BZh91AY": "compressed with bzip2; unpack it, or use gzip",
     b"%PDF-": "a PDF document; save the table as .xlsx or CSV",
 }
+_AUX_KEYWORD = r"@(?:NUM|VARS|CONST|NAME|MPS|OBJSENSE)[A-Z]*\b"
+_AUX_KEY = r"(?:N|M|LC|LR|LO|OS|IC|IB)\s"
 _AUX_START = re.compile(
-    r"@(NUM|VARS|CONST|NAME|MPS|OBJSENSE)[A-Z]*(\s|$)|(N|M|OS|LO|IC|IB)\s+[-+.\d]+(\s|$)|L[CR]\s+\S+$",
-    re.IGNORECASE,
+    rf"{_AUX_KEYWORD}|{_AUX_KEY}\s*\S+\s+(?:{_AUX_KEY}|{_AUX_KEYWORD})", re.IGNORECASE
 )
 
 
@@ -117,14 +119,13 @@ def _head(data: bytes) -> str:
 
 
 def is_mps(text: str) -> bool:
-    lines = numbered_lines(text[:_HEAD], "*")
-    keywords = [line.upper().split() for _, line in lines]
-    return ["ROWS"] in keywords[:8] and keywords[0][0] in ("NAME", "ROWS", "OBJSENSE", "OBJNAME")
+    start = [line.upper().split() for _, line in islice(numbered_lines(text[:_HEAD], "*"), 8)]
+    return ["ROWS"] in start and start[0][0] in ("NAME", "ROWS", "OBJSENSE", "OBJNAME")
 
 
 def is_aux(text: str) -> bool:
-    _, first = next(numbered_lines(text[:_HEAD]), (0, ""))
-    return bool(_AUX_START.match(first.strip()))
+    start = (line.strip() for _, line in islice(numbered_lines(text[:_HEAD]), 4))
+    return bool(_AUX_START.match(" ".join(start)))
 
 
 def pair_stem(path: Path) -> str:

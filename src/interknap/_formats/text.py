@@ -38,11 +38,21 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     except ValueError as error:
         if encoding:
             raise InputError(f"the file is not valid {encoding} text ({error})") from None
-        text, guessed = data.decode("cp1252", "replace"), True
+        text, guessed = _guess_code_page(data), True
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError("this is binary data, not text in a known format or encoding")
     return text, guessed
+
+
+def _guess_code_page(data: bytes) -> str:
+    """Windows-1252, unless the file is UTF-8 but for a few stray bytes."""
+    text = data.decode("utf-8", "surrogateescape")
+    stray = len(data) - len(data.decode("utf-8", "ignore").encode())
+    if len(text) - len(text.encode("ascii", "ignore")) <= 2 * stray:
+        return data.decode("cp1252", "replace")
+    upper_half = bytes(range(128, 256)).decode("cp1252", "replace")
+    return text.translate(dict(enumerate(upper_half, 0xDC80)))
 
 
 def _unmarked_utf16(head: bytes) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
@@ -21,6 +22,7 @@ Amount = int | float | Decimal | Fraction | SupportsFloat
 Locate = Callable[[str, int], str]
 
 _MAX_PLACES = 100
+_NOT_TEXT = re.compile("[\x00\ud800-\udfff]")  # no text file can hold these
 _FIELDS = ("profits", "weights", "costs", "capacity", "budget", "copies", "names")
 
 
@@ -262,12 +264,12 @@ def _make_copies(values: Any, locate: Locate) -> Column:
 
 
 def _make_names(values: Any, locate: Locate) -> tuple[str, ...]:
-    if set(map(type, values)) <= {str}:
+    if set(map(type, values)) <= {str} and not _NOT_TEXT.search("".join(values)):
         return tuple(values)
     for index, name in enumerate(values):
         if is_missing(name):
             raise InputError(f"{locate('names', index)} is missing; give each item a name")
-        if not isinstance(name, str | Integral):
+        if not isinstance(name, str | Integral) or _NOT_TEXT.search(str(name)):
             raise InputError(
                 f"{locate('names', index)} must be text or a whole number, not {reprlib.repr(name)}"
             )

@@ -56,6 +56,8 @@ def parse_aux(text: str) -> Aux:
         else:
             seen.add(key)
             _set_once(aux, key, value, place)
+    if not (seen or aux.columns or aux.costs):
+        raise InputError("the aux file is empty")
     _check_counts(aux)
     return aux
 

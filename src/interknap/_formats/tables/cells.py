@@ -14,9 +14,10 @@ Place = Callable[[str, int], str]
 
 _CURRENCY = re.compile(r"^(?:[A-Z]{0,2}\$|[€£¥₹]|USD|EUR|GBP|CHF)|(?:[$€£¥₹]|USD|EUR|GBP|CHF)$")
 _SPACES = " \u00a0\u202f\u2009'\u2019"
+_FULL_WIDTH = 0xFEE0
 _LOOKALIKES = str.maketrans(
     {"\u2212": "-", "\u200b": None, "\u200e": None, "\u200f": None, "\ufeff": None}
-    | {chr(ord("\uff10") + digit): str(digit) for digit in range(10)}
+    | {chr(ord(char) + _FULL_WIDTH): char for char in "0123456789.,"}
 )
 
 

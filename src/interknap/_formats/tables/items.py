@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -22,9 +23,10 @@ from interknap._formats.tables.header import (
 )
 from interknap._formats.tables.render import VERSION_HEADER, unescape_name
 from interknap._formats.tables.workbook import UNCALCULATED, sheet_rows
-from interknap._formats.text import errors_in, parse_count, quote
+from interknap._formats.text import errors_in, plain_number, quote
 from interknap._model.errors import InputError
 
+_SPLIT_NUMBER = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")
 _FIELDS = {"profit": "profits", "weight": "weights", "cost": "costs", "copies": "copies"}
 
 
@@ -33,6 +35,8 @@ def parse_delimited(text: str, guessed_encoding: bool, options: ReadOptions) -> 
     delimiter = "\t" if is_tsv else find_delimiter(text, options.get("columns")).delimiter
     table = _Table(split_rows(text, delimiter), options)
     table.check_widths(delimiter)
+    if delimiter == ",":
+        table.check_split_numbers()
     # Where commas part the cells, a point is hardly ever a thousands separator.
     record = table.record(presume_point=delimiter == ",")
     doubtful = (name for name in record.fields.get("names") or () if not name.isascii())
@@ -62,7 +66,7 @@ def own_rows(header: Header, rows: list[Row]) -> set[int]:
         return set()
     versions = column_cells(rows, headers.index(VERSION_HEADER))
     for version in filter(None, map(str.strip, set(versions))):
-        check_version({VERSION_HEADER: parse_count(version, VERSION_HEADER)})
+        check_version({VERSION_HEADER: version})
     return {number for (number, _), version in zip(rows, versions, strict=True) if version.strip()}
 
 
@@ -95,6 +99,21 @@ class _Table:
                     f"row {number} has {len(cells)} cells, but the header has {width}; put a "
                     f"number or a name that contains {delimiter!r} in quotation marks"
                 )
+
+    def check_split_numbers(self) -> None:
+        """Where rows omit their empty last cells, an unquoted 1,234 does not overfill its row."""
+        shortest = min((len(cells) for _, cells in self.rows), default=0)
+        first = min(at for field, at in self.columns.items() if field != "name")
+        for number, cells in self.rows:
+            spills = len(cells) > shortest and plain_number(cells[shortest].strip()) is not None
+            if spills and number not in self.trusted:
+                match = _SPLIT_NUMBER.search(",".join(cells[first : shortest + 1]))
+                if match:
+                    raise InputError(
+                        f"row {number} has more cells than others, and {quote(match[0])} may be "
+                        f"one number; put it in quotation marks, or else give --keep-row {number} "
+                        "(keep_rows= in Python)"
+                    )
 
     def record(self, presume_point: bool) -> Record:
         cells = {field: column_cells(self.rows, at) for field, at in self.columns.items()}
@@ -130,14 +149,14 @@ class _Table:
 
     def _check_filled(self, cells: dict[str, list[str]]) -> None:
         gaps = (
-            (at, field == "name", field)
+            (at, field == "name", self.columns[field], field)
             for field, column in cells.items()
             for at, cell in enumerate(column)
             if cell == UNCALCULATED
             or not (cell.strip() or (field == "name" and self.rows[at][0] in self.trusted))
         )
         if gap := min(gaps, default=None):
-            at, _, field = gap
+            at, _, _, field = gap
             if cells[field][at] == UNCALCULATED:
                 raise InputError(
                     f"{self.place(field, at)} has a formula with no saved value; "

@@ -29,8 +29,8 @@ def mentions(rows: Sequence[Row]) -> list[int]:
 def label(cells: list[str], name_column: int | None) -> str | None:
     """The cell that calls this row a total, in the place of a name."""
     name = "".join(cells[name_column : name_column + 1]) if name_column is not None else ""
-    candidates = [name] if name.strip() else cells
-    return next((cell.strip() for cell in candidates if _ALONE.fullmatch(cell.strip())), None)
+    first = next(filter(None, map(str.strip, [name, *cells])), "")
+    return first if _ALONE.fullmatch(first) else None
 
 
 def sums(

@@ -1,0 +1,150 @@
+import io
+import re
+import zipfile
+from decimal import Decimal
+
+import pytest
+from openpyxl import Workbook
+
+from interknap import InputError, Instance
+from interknap._formats import limits
+
+LIMITS = {"capacity": 9, "budget": 2}
+HEADER = "name,profit,weight,cost\n"
+CLEAN = HEADER + "Café,1250.5,3,1\nPump,80,1500,2\n"
+EXPECTED = Instance([1250.5, 80], [3, 1500], [1, 2], names=["Café", "Pump"], **LIMITS)
+THREE = HEADER + "a,1,2,3\nb,4,5,6\nc,7,9,8\n"
+ROWS = [["name", "profit", "weight", "cost"], ["Café", 1250.5, 3, 1], ["Pump", 80, 1500, 2]]
+
+
+def workbook(*sheets):
+    book, stream = Workbook(), io.BytesIO()
+    for at, rows in enumerate(sheets):
+        sheet = book.create_sheet(f"Plan {at}")
+        for row in rows:
+            sheet.append(row)
+    book.save(stream)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.replace(",", "\t").encode("utf-16"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace(",", " , ").replace("\n", " \n,,,\n\n"),
+        "2024\nStock, by site\n\n" + CLEAN,
+        "M 5\n" + CLEAN,
+        "sep=;\nNAME;Profit;WEIGHT;Cost\nCafé;1.250,5;3;1\nPump;80;1.500;2\n",
+        "name;profit;weight;cost\nCafé;1\u00a0250,50 €;3;1\nPump;80;1'500;2\n",
+        HEADER + 'Café,"$1,250.50",3,1,\nPump,$80,"1,500",2,\n',
+        HEADER + "Café,1.2505E+03,3,1\nPump,\uff18\uff10\uff0e\uff10,1500,2\n",
+        'Notes,Blocking cost,Item,Size (kg),Value\n"a\nb",1,Café,3,1250.5\n,2,Pump,1500,80\n',
+        "name,value,profit,weight,cost\nCafé,0,1250.5,3,1\nPump,0,80,1500,2\n",
+        workbook([["Read me"]], [["Title"], [], *ROWS]),
+        workbook([ROWS[0], ["Café", "1250,5", "3", 1.0], ROWS[2]]),
+    ],
+    ids=range(15),
+)
+def test_a_table_as_people_save_it_reads_like_a_clean_one(parse, content):
+    assert parse(content, **LIMITS) == EXPECTED
+
+
+def test_a_guessed_code_page_is_mentioned_and_can_be_given(parse):
+    with pytest.warns(UserWarning, match="'Café'.*--encoding"):
+        assert parse(CLEAN.encode("cp1252"), **LIMITS) == EXPECTED
+    cyrillic = CLEAN.replace("Café", "Склад")
+    assert parse(cyrillic.encode("cp1251"), encoding="cp1251", **LIMITS).names[0] == "Склад"
+    with pytest.warns(UserWarning, match="--encoding"):
+        mixed = parse(cyrillic.encode().replace(b"Pump", b"P\xfcmp"), **LIMITS)
+    assert mixed.names == ("Склад", "Pümp")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (HEADER + 'a,"1,234",2,3\n', "row 2, column B ('profit'): '1,234' is ambiguous"),
+        ("profit;weight;cost\n1;1.234;3\n", "row 2, column B ('weight'): '1.234' is ambiguous"),
+        ("profit;weight;cost\n1.5;2,5;3\n", "has a decimal point, but row 2, column B"),
+        (HEADER + "a,1,234,2,3\n", "row 2 has 5 cells"),
+        (HEADER[:-1] + ",note\na,1,234,2,3,\nb,1,2,3,\n", "row 2 has 6 cells"),
+        (HEADER[:-1] + ",note\na,1,234,2,3\nb,1,2,3\n", "'1,234' may be one number"),
+        (HEADER + "a,1,,3\n", "row 2, column C ('weight') is empty; fill it in"),
+        (HEADER + "\na,1,2\n", "row 3, column D ('cost') is empty"),
+        (HEADER + "a,5k,2,3\n", "'5k' is not a number"),
+        (HEADER + "a,5%,2,3\n", "'5%' is not a number"),
+        (HEADER + "a,5 6,2,3\n", "'5 6' is not a number"),
+        (HEADER + "a,$5,2,3\nb,€5,2,3\n", "row 3, column B ('profit'): '€5' is not in $"),
+        (HEADER + "a,1,\u22122,3\n", "row 2, column C ('weight') is negative"),
+        (HEADER + '"a,1,2,3\nb",4,5,6\n', "row 2: a quotation mark is left open"),
+        (THREE + "TOTAL:,12,,\n", "row 5, column B ('profit'): this looks like a row of totals"),
+        (THREE + "Yhteensä,12,16,17\n", "--skip-row 5"),
+        (THREE + "East total,12,16,17\nd,1,1,1\n", "--skip-row 5"),
+        (THREE + ",12,16,17\n", "--skip-row 5"),
+        ("profit,weight,cost\n1,2,3\n4,5,6\n5,7,9\n", "--skip-row 4"),
+        ("value,gain,weight,cost\n1,2,3,4\n", "could be the profit"),
+        ("profit,weight,price\n1,2,3\n", "--cost-column"),
+        (HEADER, "no items below the header"),
+        (HEADER[:-1] + ",format_version\na,1,2,3,2\n", "newer than this release"),
+        (workbook(ROWS, ROWS), "choose one with --sheet"),
+        (workbook([*ROWS, ["=A2", "=B2", "=C2", "=D2"]]), "row 4, column B ('profit') has a form"),
+        (workbook([*ROWS, ["x", True, 1, 1]]), "'True' is not a number"),
+        (workbook(ROWS)[:-30], "not an xlsx workbook, or it is damaged"),
+        (b"\xd0\xcf\x11\xe0\x00", "an old .xls"),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
+)
+def test_whatever_is_doubtful_is_refused_with_its_place(parse, content, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        parse(content, **LIMITS)
+
+
+def test_each_way_out_works(parse):
+    doubtful = HEADER + 'a,"1,234",2,3\n'
+    assert parse(doubtful, decimal=".", **LIMITS).profits == (1234,)
+    assert parse(doubtful, decimal=",", **LIMITS).profits == (Decimal("1.234"),)
+    totalled = THREE + "Total,12,16,17\n"
+    assert parse(totalled, skip_rows=[5], **LIMITS).profits == (1, 4, 7)
+    assert parse(totalled, keep_rows=[5], **LIMITS).profits == (1, 4, 7, 12)
+    assert parse(workbook(ROWS[:2], ROWS), sheet="plan 1", **LIMITS) == EXPECTED
+
+
+def test_items_that_only_resemble_totals_are_kept(parse):
+    assert len(parse(THREE + "Total station,2,2,2\n", **LIMITS)) == 4
+    assert len(parse("profit,weight,cost,risk\n1,2,3,average\n", **LIMITS)) == 1
+
+
+def test_headers_can_be_mapped_or_left_unread(parse):
+    text = "Gewinn,weight,cost,profit,qty\n1,2,3,4,5\n"
+    assert parse(text, **LIMITS).copies == (5,)
+    mapped = parse(text, columns={"profit": "gewinn", "copies": None}, **LIMITS)
+    assert mapped == Instance([1], [2], [3], **LIMITS)
+    with pytest.raises(InputError, match="no column 'Menge' for the copies"):
+        parse(text, columns={"copies": "Menge"}, **LIMITS)
+
+
+def test_an_analysts_budget_column_is_not_the_budget(parse):
+    with pytest.raises(InputError, match="give --capacity and --budget"):
+        parse("profit,weight,cost,capacity,budget\n1,2,3,4,5\n")
+
+
+def test_a_workbook_is_read_to_the_digits_that_it_shows(parse):
+    instance = parse(workbook([ROWS[0], ["a", 1.1 * 1.1 + 1e-15, 1.234, 1]]), **LIMITS)
+    assert (instance.profits, instance.weights) == ((Decimal("1.21"),), (Decimal("1.234"),))
+
+
+def test_a_workbook_that_understates_its_size_is_read_in_full(parse):
+    changed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook(ROWS))) as old, zipfile.ZipFile(changed, "w") as new:
+        assert b"A1:D3" in old.read("xl/worksheets/sheet2.xml")
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"A1:D3", b"A1:D2"))
+    assert parse(changed.getvalue(), **LIMITS) == EXPECTED
+
+
+def test_a_workbook_past_the_unpacked_limit_is_refused(parse, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
+    with pytest.raises(InputError, match="unpacks to more"):
+        parse(workbook(ROWS), **LIMITS)
