@@ -1,4 +1,5 @@
 import io
+import random
 import re
 import zipfile
 from decimal import Decimal
@@ -148,3 +149,22 @@ def test_a_workbook_past_the_unpacked_limit_is_refused(parse, monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to more"):
         parse(workbook(ROWS), **LIMITS)
+
+
+def test_bare_decimals_read_like_padded_ones_which_take_the_slow_path(parse):
+    rng, accepted = random.Random(2), 0
+    words = ["7", "0.125", "1.250", "1,250", "2,5", "2.5", "1234,567", "1234567890.1234", "0.1"]
+
+    def outcome(cells, pad):
+        rows = [";".join(cell + pad for cell in row) for row in cells]
+        try:
+            return parse("\n".join(["profit;weight;cost", *rows]), **LIMITS)
+        except InputError:
+            return None
+
+    for _ in range(500):
+        pool = rng.sample(words, 3)
+        cells = [rng.choices(pool, k=3) for _ in range(2)]
+        assert outcome(cells, "") == outcome(cells, " ")
+        accepted += outcome(cells, "") is not None
+    assert accepted > 100

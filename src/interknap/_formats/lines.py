@@ -23,7 +23,7 @@ from interknap._model.numbers import exact, spell, unscale
 from interknap._model.result import Number
 
 _DCS_INSTANCES = 10
-_DASHES = re.compile(r"\s*-{2,}[-\s]*")
+_DASHES = re.compile(r"\s*--[-\s]*")
 
 # Other solvers take only whole numbers from a .ki file, so decimals are written scaled.
 _SCALED_FIELDS = {

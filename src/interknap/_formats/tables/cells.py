@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import filterfalse
 from typing import NamedTuple
 
 from interknap._formats.text import plain_number, plain_wholes, quote
@@ -29,6 +31,7 @@ def _grouped(separators: str, mark: str) -> re.Pattern[str]:
 
 
 _GROUPED = {".": _grouped("," + _SPACES, "."), ",": _grouped("." + _SPACES, ",")}
+_SIMPLE = {mark: re.compile(rf"[0-9]+(?:[{mark}][0-9]+)?") for mark in ".,"}
 _WITHOUT_GROUPS = {
     ".": str.maketrans("", "", "," + _SPACES),
     ",": str.maketrans(",", ".", "." + _SPACES),
@@ -66,17 +69,21 @@ def _read(cell: str) -> _Reading:
 
 def parse_columns(
     columns: Mapping[str, list[str]], place: Place, decimal: str | None, presume_point: bool
-) -> dict[str, list[Number]]:
+) -> dict[str, Sequence[Number | float]]:
     """Read every cell under one decimal mark: the given one, or the one that the cells show.
 
     If none shows it, ``1,234`` is refused, and so is ``1.234`` unless ``presume_point``.
     """
-    numbers, readings = {}, {}
+    numbers: dict[str, Sequence[Number | float]] = {}
+    readings, simple_marks = {}, {}
     for field, cells in columns.items():
         if wholes := plain_wholes(cells):
             numbers[field] = wholes
+        elif simple := _simple_mark(cells):
+            simple_marks[field], witness = simple
+            readings[field] = {witness: _read(witness)}
         else:
-            readings[field] = {cell: _read(cell) for cell in cells if not isinstance(cell, Stored)}
+            readings[field] = _read_each(cells)
 
     def describe(field: str, cell: str) -> str:
         at = next(at for at, c in enumerate(columns[field]) if c == cell and type(c) is str)
@@ -85,16 +92,49 @@ def parse_columns(
     _check_readings(readings, describe)
     mark = decimal or _find_mark(readings, describe, presume_point)
     for field, known in readings.items():
-        values = {cell: read.point if mark == "." else read.comma for cell, read in known.items()}
-        for cell, value in values.items():
-            if value is None:
-                raise InputError(
-                    f"{describe(field, cell)} is not a number with the decimal mark {mark!r}"
-                )
-        column = [plain_number(c) if isinstance(c, Stored) else values[c] for c in columns[field]]
-        if None in column:
-            raise InputError(f"{place(field, column.index(None))} is not a finite number")
-        numbers[field] = [value for value in column if value is not None]
+        cells = columns[field]
+        if simple_marks.get(field) == mark:
+            numbers[field] = [float(cell.replace(",", ".")) for cell in cells]
+        else:
+            known = _read_each(cells) if field in simple_marks else known
+            numbers[field] = _apply_mark(cells, known, mark, partial(place, field))
+    return numbers
+
+
+def _read_each(cells: list[str]) -> dict[str, _Reading]:
+    typed = dict.fromkeys(cell for cell in cells if not isinstance(cell, Stored))
+    return {cell: _read(cell) for cell in typed}
+
+
+def _simple_mark(cells: list[str]) -> tuple[str, str] | None:
+    """The mark of a column of short, bare decimals, and the cell that best shows it.
+
+    A float keeps up to 15 digits exactly, and floats are scaled many times faster.
+    """
+    if set(map(type, cells)) != {str} or max(map(len, cells)) > 15:
+        return None
+    for mark, pattern in _SIMPLE.items():
+        if all(map(pattern.fullmatch, cells)):
+            marked = [cell for cell in cells if mark in cell]
+            other_way = _GROUPED["," if mark == "." else "."]
+            return mark, next(filterfalse(other_way.fullmatch, marked), marked[0])
+    return None
+
+
+def _apply_mark(
+    cells: list[str], known: dict[str, _Reading], mark: str, place: Callable[[int], str]
+) -> list[Number]:
+    numbers = []
+    for at, cell in enumerate(cells):
+        if isinstance(cell, Stored):
+            number = plain_number(cell)
+        else:
+            number = known[cell].point if mark == "." else known[cell].comma
+        if number is None:
+            raise InputError(
+                f"{place(at)}: {quote(cell.strip())} is not a number with the decimal mark {mark!r}"
+            )
+        numbers.append(number)
     return numbers
 
 

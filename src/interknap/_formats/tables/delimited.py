@@ -40,9 +40,8 @@ def split_rows(text: str, delimiter: str) -> Iterator[Row]:
     """The rows that are not empty, numbered as a spreadsheet would show them."""
     limits.check_item_count(max(text.count("\n"), text.count("\r")) - 1, "rows")
     limits.check_cell_count(text.count(delimiter))
-    may_have_quotes = '"' in text
     for number, cells in _rows(text, delimiter):
-        if may_have_quotes:
+        if not "".join(cells).isprintable():
             _check_quotes(number, cells, delimiter)
         yield number, cells
 

@@ -14,7 +14,7 @@ _WORDS = (
     r"(?:grand |sub-? ?)?totals?|sum|sums|summe|gesamt|gesamtsumme|zwischensumme|totale|totaal"
     r"|totalt|summa|suma|somme|soma|razem|итого|всего|合計|合计|总计|σ|average|mean"  # noqa: RUF001
 )
-_ANYWHERE = re.compile(rf"(?<!\w)(?:{_WORDS})(?!\w)", re.IGNORECASE)
+_ANYWHERE = re.compile(rf"\b(?:{_WORDS})\b")
 _ALONE = re.compile(rf"\W{{0,9}}(?:{_WORDS})\W{{0,9}}", re.IGNORECASE)
 
 # A total may be shown with fewer digits than its terms.
@@ -23,7 +23,7 @@ _TOLERANCE = 1e-3
 
 def mentions(rows: Sequence[Row]) -> list[int]:
     """The positions of the rows that have a word for a total in them."""
-    return [at for at, (_, cells) in enumerate(rows) if _ANYWHERE.search("\t".join(cells))]
+    return [at for at, (_, cells) in enumerate(rows) if _ANYWHERE.search("\t".join(cells).lower())]
 
 
 def label(cells: list[str], name_column: int | None) -> str | None:
@@ -34,7 +34,9 @@ def label(cells: list[str], name_column: int | None) -> str | None:
 
 
 def sums(
-    numbers: Mapping[str, list[Number]], mentioned: list[int], names: Sequence[str] | None
+    numbers: Mapping[str, Sequence[Number | float]],
+    mentioned: list[int],
+    names: Sequence[str] | None,
 ) -> Iterator[int]:
     """The positions of the rows whose numbers are the sums of other rows."""
     size = len(numbers["profit"])
@@ -60,7 +62,7 @@ def sums(
         start = at + 1
 
 
-def _floats(numbers: list[Number]) -> list[float]:
+def _floats(numbers: Sequence[Number | float]) -> list[float]:
     try:
         return list(map(float, numbers))
     except OverflowError:
