@@ -78,3 +78,8 @@ def test_a_file_of_ten_instances_needs_an_index(parse):
     for index in (None, 10, -1, True):
         with pytest.raises(InputError, match=r"--index .* from 0 to 9"):
             parse(text, index=index)
+
+
+def test_a_very_long_line_of_dashes_is_refused_without_backtracking(parse):
+    with pytest.raises(InputError, match="not a whole number"):
+        parse("-" * 10**6 + "x\ny\n", format="tang")

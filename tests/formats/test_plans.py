@@ -29,6 +29,7 @@ def test_a_written_plan_reads_back(tmp_path, depot, depot_result, name, names):
         "# mine\npump\r\ngate\r\n",
         "gate, pump",
         "gate pump",
+        "#1, #3",
         '["gate", "pump"]',
         '{"blocked": {"gate": 1, "pump": 1}}',
         '{"blocked": [1, 1, 0], "names": ["gate", "pump", "=1+1"]}',
@@ -51,6 +52,7 @@ def test_a_name_blocks_one_copy_each_time_that_it_is_listed(depot):
     [
         ("1 0", None, "has 2 counts, but the instance has 3"),
         ("1 0 0.5", None, "entry 3: '0.5' is not a count"),
+        ("#4", None, "no item called '#4'; its items are called #1 to #3"),
         ("1 0 -1", None, "'-1' is not a count"),
         ("main pump", ["a", "b", "c"], "no item called 'main pump'"),
         ("a", ["a", "a", "c"], "2 items are called 'a'"),

@@ -23,6 +23,8 @@ from interknap._model.instance import Instance
 
 # MIP solvers report a whole number to within such a tolerance.
 _TOLERANCE = Decimal("1e-5")
+_NUMBERED = re.compile(r"#([1-9][0-9]{0,9})")
+_COMMENT = re.compile(r"\s*#+(\s|$)")
 _YES_NO = {"true": 1, "yes": 1, "false": 0, "no": 0}
 
 
@@ -67,8 +69,11 @@ def _by_name(named: Iterable[tuple[str, int]], instance: Instance) -> list[int]:
         positions = {name: at for at, name in enumerate(model.leader)} | positions
     uses, counts = Counter(names), [0] * len(instance)
     for name, count in named:
+        # Summaries call an item by its number, from 1, where it has no name.
+        if (match := _NUMBERED.fullmatch(name)) and int(match[1]) <= len(instance):
+            positions.setdefault(name, int(match[1]) - 1)
         if name not in positions:
-            hint = "" if names else "; its items have no names, so give a count for each"
+            hint = "" if names else f"; its items are called #1 to #{len(instance)}"
             raise InputError(f"the instance has no item called {quote(name)}{hint}")
         if count and uses[name] > 1:
             raise InputError(
@@ -154,7 +159,7 @@ def _from_list(text: str, instance: Instance) -> list[int]:
     known = {*(instance.names or ()), *(model.leader if model else ())}
     words: list[str] = []
     for _, line in numbered_lines(text, None):
-        if line.strip() in known or not line.lstrip().startswith("#"):
+        if line.strip() in known or not _COMMENT.match(line):
             words += _split(line.strip(), known)
     if not all(plain_number(word) is not None for word in words) or not words:
         return _by_name(((word, 1) for word in words), instance)
