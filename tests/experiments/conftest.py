@@ -16,10 +16,10 @@ def folder(tmp_path):
 
 @pytest.fixture
 def add_endless(folder):
-    """Adds an instance that comb-greedy works on until its time limit, sorted after 2.ki."""
+    """Adds an instance that dcs works on until its time limit, sorted after 2.ki."""
 
     def add():
-        interknap.write(folder / "2z.ki", interknap.generate("fms-3", 150, level=3))
+        interknap.write(folder / "2z.ki", interknap.generate("fms-3", 500, level=3))
         return folder / "2z.ki"
 
     return add

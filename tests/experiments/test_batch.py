@@ -98,7 +98,7 @@ def test_a_bad_file_costs_its_own_run_and_all_instances_of_a_file_are_run(folder
 
 
 def start_command(folder, out, *flags):
-    flags = ("--method", "comb-greedy", "--workers", "1", "--out", str(out), *flags)
+    flags = ("--method", "dcs", "--workers", "1", "--out", str(out), *flags)
     command = [sys.executable, "-m", "interknap", "batch", str(folder), *flags]
     process = psutil.Popen(command, stdout=subprocess.DEVNULL)
     wait_for(lambda: out.exists() and out.read_text().count("\n") == 3)
@@ -128,7 +128,7 @@ def test_a_stopped_batch_leaves_no_worker_and_resumes(folder, add_endless, out, 
     assert process.wait(30) == code
     wait_for(lambda: has_ended(worker))
     endless.unlink()
-    assert batch(folder, out, methods="comb-greedy", time_limit=60, workers=1).resumed == 3
+    assert batch(folder, out, methods="dcs", time_limit=60, workers=1).resumed == 3
     assert sorted(x["file"] for x in lines(out)) == sorted(map(str, folder.iterdir()))
 
 

@@ -48,7 +48,7 @@ def test_a_batch_on_a_cluster_survives_a_worker_killed_in_mid_run(
             killed.append(pids[busy[0]])
             psutil.Process(killed[0]).kill()
 
-    settings = {"methods": "comb-greedy", "time_limit": 2}
+    settings = {"methods": "dcs", "time_limit": 1.5}
     address = cluster.scheduler.address
     result = interknap.batch(
         "set", out, scheduler=address, on_progress=kill_a_busy_worker, **settings

@@ -14,7 +14,7 @@ import numpy as np
 from interknap._engine.dcs.models import Cover, build, can_be_critical
 from interknap._engine.dcs.program import SLACK, Program, Relaxation, Solver, whole_bound
 from interknap._engine.dcs.swaps import Swap, reply_as_swap, starting_swaps
-from interknap._engine.problem import Problem
+from interknap._engine.problem import Mask, Problem
 from interknap._engine.run import Run
 from interknap._model.errors import InputError
 
@@ -36,6 +36,7 @@ class _Case:
 def solve_dcs(run: Run) -> None:
     """Solve by integer programs alone: no bound is shared with the other methods."""
     _refuse_large_numbers(run.problem)
+    run.offer(_best_buys(run.problem))  # so that an early stop has a blocking to give
     with closing(Solver(run)) as solver:
         run.enter("relaxations")
         cases: list[_Case] = []
@@ -74,6 +75,15 @@ def _refuse_large_numbers(problem: Problem) -> None:
                 f"the smallest whole numbers in the same ratios, each may be at most "
                 f"{_MAX_ENTRY:,} and their total {_MAX_TOTAL:,}. Method 'auto' has no such limit"
             )
+
+
+def _best_buys(problem: Problem) -> Mask:
+    """The items of most profit per cost, up to the budget."""
+    order = np.argsort(problem.costs / problem.profits, kind="stable")
+    order = order[problem.costs[order] <= problem.budget]
+    blocked = np.zeros(problem.costs.size, np.bool_)
+    blocked[order] = np.cumsum(problem.costs[order]) <= problem.budget
+    return blocked
 
 
 def _add_swaps(problem: Problem, solver: Solver, case: _Case) -> None:

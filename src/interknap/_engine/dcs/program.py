@@ -15,7 +15,16 @@ from interknap._model.errors import InputError
 # Objectives are whole numbers, so HiGHS may be wrong by this much without harm.
 SLACK = 0.25
 
-_OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    # These programs take few nodes, and run twice as fast without the work that avoids nodes.
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
 _POLL_SECONDS = 0.02
 
 
