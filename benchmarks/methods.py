@@ -4,9 +4,9 @@ import sys
 from pathlib import Path
 
 from common import LITERATURE, Bench, grouped, new_parser, print_machine, sample
-from interknap._plots.canvas import image_file
 
 import interknap
+from interknap._plots.canvas import image_file
 
 METHODS = ("auto", "comb", "comb-weak", "comb-greedy", "dcs")
 MEMORY = 8 * 10**9

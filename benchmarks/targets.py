@@ -25,6 +25,10 @@ TOTALS = ("instances", "proved", "total s", "median ms", "worst s", "peak MB")
 LONG = 0.1
 
 
+def limit(bench, seconds):
+    return min(seconds, bench.args.time_limit)
+
+
 def totals(runs):
     seconds = [seconds_of(run) for run in runs]
     times = (float(sum(seconds)), 1000.0 * median(seconds), float(max(seconds)))
@@ -41,7 +45,7 @@ def by_kind(bench, runs):
 
 
 def literature_runs(bench):
-    return bench.run("literature", bench.files(*LITERATURE), time_limit=60, **ALONE)
+    return bench.run("literature", bench.files(*LITERATURE), time_limit=limit(bench, 60), **ALONE)
 
 
 def speed_ups(bench, method, runs):
@@ -72,7 +76,12 @@ def speed_ups(bench, method, runs):
 def literature(bench):
     runs = literature_runs(bench)
     rows = [[kind, *totals(members)] for kind, members in by_kind(bench, runs)]
-    section("The literature with `auto`", "Two threads, 60 s each.", ["set", *TOTALS], rows)
+    section(
+        "The literature with `auto`",
+        f"Two threads, {limit(bench, 60):g} s each.",
+        ["set", *TOTALS],
+        rows,
+    )
     speed_ups(bench, "auto", runs)
     slowest = sorted(runs, key=seconds_of, reverse=True)[:5]
     rows = [[bench.row(x["file"])["file"], x["status"], seconds_of(x)] for x in slowest]
@@ -82,7 +91,7 @@ def literature(bench):
 def comb(bench):
     files = [x for x in bench.files(*LITERATURE) if bench.row(x)["measured_seconds"]]
     files = sample(files, bench.args.comb_sample)
-    limits = {"time_limit": 120, "memory_limit": bench.args.comb_memory}
+    limits = {"time_limit": limit(bench, 120), "memory_limit": bench.args.comb_memory}
     runs = bench.run("comb", files, methods="comb", **limits, **ALONE)
     speed_ups(bench, "comb", runs)
     auto = {run["file"]: seconds_of(run) for run in literature_runs(bench)}
@@ -101,18 +110,21 @@ def comb(bench):
         rows.append([kind, len(members), len(solved(members)), gain, *roots])
     section(
         "`comb` as a baseline",
-        f"Two threads, 120 s each. The speed of `auto` is a geometric mean over the instances on "
-        f"which bkpsolver takes at least {LONG} s. Root bounds are against the published ones.",
+        f"Two threads, {limit(bench, 120):g} s each. The speed of `auto` is a geometric mean over "
+        f"the instances on which bkpsolver takes at least {LONG} s. Root bounds are compared with "
+        "the published ones.",
         ["set", "instances", "proved", "speed of auto", "root bounds", "equal", "most apart"],
         rows,
     )
 
 
 def per_set(bench, name, title, sets, methods):
-    runs = bench.run(name, bench.files(*sets), methods=methods, time_limit=20, **ALONE)
+    runs = bench.run(
+        name, bench.files(*sets), methods=methods, time_limit=limit(bench, 20), **ALONE
+    )
     groups = grouped(runs, lambda run: (kind_of(bench, run), run["method"]))
     rows = [[*key, *totals(members)] for key, members in sorted(groups.items())]
-    section(title, "Two threads, 20 s each.", ["set", "method", *TOTALS], rows)
+    section(title, f"Two threads, {limit(bench, 20):g} s each.", ["set", "method", *TOTALS], rows)
 
 
 def variants(bench):
@@ -128,7 +140,7 @@ def new(bench):
     everything = bench.files("new")
     strata = grouped(everything, lambda file: (bench.row(file)["class"], bench.row(file)["n"]))
     files = [x for members in strata.values() for x in sample(members, bench.args.new_sample)]
-    runs = bench.run("new", files, time_limit=20, memory_limit=8 * 10**9, **ALONE)
+    runs = bench.run("new", files, time_limit=limit(bench, 20), memory_limit=8 * 10**9, **ALONE)
     by_class = grouped(runs, lambda run: bench.row(run["file"])["class"])
     by_size = grouped(runs, lambda run: f"n = {int(bench.row(run['file'])['n']):,}")
     rows = []
@@ -141,7 +153,7 @@ def new(bench):
     section(
         "The set `new`",
         f"{len(files):,} of {len(everything):,} instances, drawn evenly from each class and size. "
-        "Two threads, 20 s and 8 GB each. Gaps are those of the runs left open.",
+        f"Two threads, {limit(bench, 20):g} s and 8 GB each. Gaps are those of the open runs.",
         ["", "instances", "proved", "published", "median gap %", "worst gap %", "peak MB"],
         rows,
     )
@@ -162,14 +174,14 @@ def growth(bench):
         base = None
         for n, top in (200, 100), (2000, 100), (200, 1000):
             files = generated(bench, "growth", family, n=n, max_value=top, level=(2, 4))
-            runs = bench.run("growth", files, check=False, time_limit=10, **ALONE)
+            runs = bench.run("growth", files, check=False, time_limit=limit(bench, 10), **ALONE)
             seconds = geometric_mean(map(seconds_of, runs))
             base = base or seconds
             proved = f"{len(solved(runs))} of {len(runs)}"
             rows.append([family, n, top, proved, seconds, seconds / base, peak_megabytes(runs)])
     section(
         "Ten times the items, and ten times the coefficients",
-        "`auto` at levels 2 and 4, on two threads for up to 10 s. Times are geometric means.",
+        f"`auto` at levels 2 and 4; two threads, {limit(bench, 10):g} s. Geometric mean times.",
         ["family", "items", "range", "proved", "seconds", "growth", "peak MB"],
         rows,
     )
@@ -178,7 +190,7 @@ def growth(bench):
 def threads(bench):
     slowest = sorted(solved(literature_runs(bench)), key=seconds_of, reverse=True)[:10]
     files = [run["file"] for run in slowest]
-    runs = bench.run("threads", files, threads=(1, 2), workers=1, time_limit=60)
+    runs = bench.run("threads", files, threads=(1, 2), workers=1, time_limit=limit(bench, 60))
     rows = [
         [
             bench.row(file)["file"],
@@ -199,7 +211,7 @@ def threads(bench):
 
 def stress(bench):
     files = generated(bench, "stress", "stress", level=(2, 5, 8))
-    limits = {"time_limit": 2, "memory_limit": 4 * 10**9}
+    limits = {"time_limit": limit(bench, 2), "memory_limit": 4 * 10**9}
     runs = bench.run("stress", files, check=False, methods=("auto", "comb"), **limits, **ALONE)
     rows = []
     for family, members in grouped(runs, lambda run: run["group"]).items():
@@ -211,7 +223,8 @@ def stress(bench):
         rows.append([family, len(pairs), *proved, lost, *speeds])
     section(
         "Stress families",
-        "50 and 200 items, ranges 100 and 1,000, three levels; two threads, 2 s and 4 GB each. "
+        "50 and 200 items, ranges 100 and 1,000, three levels. "
+        f"Two threads, {limit(bench, 2):g} s and 4 GB each. "
         "Speed is the time of `comb` over that of `auto`, where `comb` proved the optimum.",
         [
             *("family", "instances", "auto proved", "comb proved", "only comb"),
@@ -238,6 +251,9 @@ def main():
         "--comb-sample", type=int, metavar="N", help="run comb on only so many (default: all)"
     )
     parser.add_argument("--comb-memory", type=size_in_bytes, metavar="SIZE", help="such as 20GB")
+    parser.add_argument(
+        "--time-limit", type=float, default=120, help="lower each part's own limit to this"
+    )
     bench = Bench(parser.parse_args())
     for part in bench.args.parts if bench.args.fresh else ():
         bench.forget(part)

@@ -155,7 +155,7 @@ def test_the_check_fails_only_on_a_disagreement(folder, out, tmp_path, capsys):
         ({"threads": 0}, "threads"),
         ({"time_limit": -1}, "time_limit"),
         ({"budget": "lots"}, "budget"),
-        ({"workers": 2, "scheduler": "tcp://127.0.0.1:1"}, "not both"),
+        ({"workers": 2, "scheduler": "no-such-protocol://"}, "not both"),
         ({"paths": "absent"}, "absent: not found"),
     ],
 )

@@ -60,3 +60,8 @@ def test_a_batch_on_a_cluster_survives_a_worker_killed_in_mid_run(
     for run in result.runs[:3]:
         assert run["value"] == interknap.solve(interknap.read(run["file"])).value
     assert interknap.batch("set", out, **settings).resumed == 8
+
+
+def test_an_address_of_no_scheduler_is_an_input_error(folder, out):
+    with pytest.raises(interknap.InputError, match="cannot reach a Dask scheduler"):
+        interknap.batch(folder, out, scheduler="no-such-protocol://")

@@ -54,14 +54,14 @@ def test_rows_can_be_classes_or_sizes_and_settings_that_differ_are_named():
 @pytest.mark.parametrize(
     ("format", "escaped"),
     [
-        ("markdown", r"| =a\|b\_c 5% \\ |"),
-        ("latex", r"=a\textbar{}b\_c 5\% \textbackslash{} &"),
-        ("csv", '"\'=a|b_c\n5% \\",'),
-        ("text", "=a|b_c 5% \\ "),
+        ("markdown", r"| =a\|b_c\_ 5% \\ |"),
+        ("latex", r"=a\textbar{}b\_c\_ 5\% \textbackslash{} &"),
+        ("csv", '"\'=a|b_c_\n5% \\",'),
+        ("text", "=a|b_c_ 5% \\ "),
     ],
 )
 def test_names_are_escaped(format, escaped):
-    assert escaped in report([RUNS[0] | {"group": "=a|b_c\n5% \\"}], format=format)
+    assert escaped in report([RUNS[0] | {"group": "=a|b_c_\n5% \\"}], format=format)
 
 
 def test_no_runs_and_unknown_choices_are_refused():

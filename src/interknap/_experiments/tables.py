@@ -10,6 +10,8 @@ from interknap._formats.tables.render import escape_name
 Cell = str | int | float | None
 Rows = Sequence[Sequence[Cell]]
 
+# An underscore inside a word is plain text.
+_MARKDOWN = re.compile(r"[\\`*|<>\[\]&~$]|(?<![^\W_])_|_(?![^\W_])")
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -54,7 +56,7 @@ def _text(rows: Rows) -> str:
 
 
 def _markdown(rows: Rows) -> str:
-    header, *body = _aligned(rows, lambda text: re.sub(r"([\\`*_|<>\[\]&~$])", r"\\\1", text))
+    header, *body = _aligned(rows, lambda text: _MARKDOWN.sub(r"\\\g<0>", text))
     ends = ["-" if text else ":" for text in _is_text(rows)]
     rule = [end.rjust(len(title), "-") for title, end in zip(header, ends, strict=True)]
     return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))

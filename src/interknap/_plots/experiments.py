@@ -6,11 +6,11 @@ from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
-from interknap._plots.canvas import axes_or_new
 
 from interknap._experiments.comparison import Comparison
 from interknap._model.errors import InputError
 from interknap._model.result import Status
+from interknap._plots.canvas import axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
