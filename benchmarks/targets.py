@@ -173,15 +173,18 @@ def growth(bench):
     for family in ("fms-1", "fms-3", "fms-4", "fms-6"):
         base = None
         for n, top in (200, 100), (2000, 100), (200, 1000):
-            files = generated(bench, "growth", family, n=n, max_value=top, level=(2, 4))
+            files = generated(bench, "growth", family, n=n, max_value=top, level=(2, 3))
             runs = bench.run("growth", files, check=False, time_limit=limit(bench, 10), **ALONE)
             seconds = geometric_mean(map(seconds_of, runs))
-            base = base or seconds
+            complete = len(solved(runs)) == len(runs)
+            if (n, top) == (200, 100) and complete:
+                base = seconds
+            factor = seconds / base if base and complete else None
             proved = f"{len(solved(runs))} of {len(runs)}"
-            rows.append([family, n, top, proved, seconds, seconds / base, peak_megabytes(runs)])
+            rows.append([family, n, top, proved, seconds, factor, peak_megabytes(runs)])
     section(
         "Ten times the items, and ten times the coefficients",
-        f"`auto` at levels 2 and 4; two threads, {limit(bench, 10):g} s. Geometric mean times.",
+        f"`auto` at levels 2 and 3; two threads, {limit(bench, 10):g} s. Geometric mean times.",
         ["family", "items", "range", "proved", "seconds", "growth", "peak MB"],
         rows,
     )
