@@ -1,3 +1,6 @@
+from functools import reduce
+
+import numpy as np
 import pytest
 from fill_cases import crowded, no_limit, problem_of
 
@@ -44,3 +47,28 @@ def test_nothing_is_proved_for_an_odd_capacity_when_the_odd_items_can_be_blocked
 
 def test_the_longest_run_is_counted_from_the_lowest_bit():
     assert longest_run(0b1011100110) == (5, 3)
+
+
+def test_without_a_leader_each_form_claims_only_sums_that_exist():
+    """With so few items, a proof that used one twice would soon be wrong."""
+    rng, fired = np.random.default_rng(0), 0
+    for _ in range(1500):
+        weights = rng.choice(rng.integers(1, 14, 5), rng.integers(4, 16))
+        sums = reduce(lambda bits, weight: bits | bits << weight, weights.tolist(), 1)
+        gaps = [room for room in range(weights.max(), weights.sum()) if not sums >> room & 1]
+        middle = max(weights.max(), weights.sum() // 2)
+        for capacity in [*sorted(gaps, key=lambda room: abs(room - middle))[:2], middle]:
+            proof = proof_for(problem_of(weights, np.ones_like(weights), int(capacity), 0))
+            if min(form(proof, 1) for form in FORMS.values()) <= int(weights.sum()):
+                assert capacity not in gaps
+                fired += 1
+    assert fired > 50
+
+
+def test_a_run_that_starts_above_the_capacity_proves_nothing():
+    def enough(capacity):
+        proof = proof_for(problem_of([2, 5], [1, 1], capacity, 0, 20))
+        return proof._complete((2, 2, 2, 2, 5), start=4, run=6, light=False)  # 4 to 9
+
+    assert enough(15) == NEVER  # the lighter halves may weigh 4 * 3
+    assert enough(16) < NEVER
