@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 
+from interknap._engine.auto import solve_auto
 from interknap._engine.comb import solve_approx, solve_comb, solve_greedy
 from interknap._engine.dcs.method import solve_dcs
 from interknap._engine.run import Run
 
 METHODS: dict[str, Callable[[Run], object]] = {
-    "auto": solve_comb,
+    "auto": solve_auto,
     "comb": solve_comb,
     "comb-weak": partial(solve_comb, weak_table=True),
     "comb-greedy": partial(solve_comb, greedy_follower=True),

@@ -49,6 +49,12 @@ def subkernel(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """A `subkernel` for inner loops, where a call would copy every field of its named tuples."""
+    options = {"no_cpython_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+
+
 def summing_subkernel(function: Function) -> Function:
     """A `subkernel` whose float sums may be added in any order, and so as vectors."""
     flags = {"reassoc", "nsz"}

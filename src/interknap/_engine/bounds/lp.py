@@ -95,6 +95,13 @@ def margin(relaxation: Relaxation, budget_price: float, weight_price: float) -> 
     return (4 * relaxation.profits.size + 64) * 2.0**-53 * size
 
 
+@subkernel
+def lean(relaxation: Relaxation, item: int, x: float, y: float) -> float:
+    """How much more the plane charges for blocking an item than for keeping it."""
+    keep = relaxation.profits[item] - y * relaxation.weights[item]
+    return float(x * relaxation.costs[item] + relaxation.bars[item] - keep)
+
+
 @summing_subkernel
 def priced_head(
     relaxation: Relaxation, critical: int, budget_price: float, weight_price: float

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from interknap._engine.problem import Ints, Mask, Problem
-from interknap._runtime.kernel import kernel, subkernel
+from interknap._runtime.kernel import inlined, kernel, subkernel
 
 DONE, PAUSED, FULL = range(3)
 
@@ -64,7 +64,7 @@ def _may_gain(lead: float, change: float) -> bool:
     return lead + change + _MARGIN * (abs(lead) + abs(change)) >= 0
 
 
-@subkernel
+@inlined
 def _rate(problem: Problem, item: int) -> float:
     if item >= problem.profits.size:
         return 0.0
@@ -99,7 +99,7 @@ def grow(problem: Problem, blocked: Mask, core: Core, enough: int, work: int) ->
     return DONE
 
 
-@subkernel
+@inlined
 def _flip(core: Core, weight: int, profit: int, add_rate: float, drop_rate: float) -> None:
     """Merge the states with their copies that flip one more item."""
     at = core.registers

@@ -5,14 +5,14 @@ keeps its last 62 choices as bits, so that the rule costs two masks for each lev
 """
 
 from interknap._engine.problem import Ints, Problem
-from interknap._runtime.kernel import kernel, subkernel
+from interknap._runtime.kernel import inlined, kernel, subkernel
 
 # Columns of a table of masks. Bit 0 is the level just above.
 NEEDS_BLOCKED, NEEDS_KEPT, STILL_MATTERS = range(3)
 _SPAN = 62
 
 
-@subkernel
+@inlined
 def _dominates(problem: Problem, first: int, second: int) -> bool:
     return bool(
         (first < second)

@@ -1,27 +1,52 @@
 """Drive depth-first walkers in slices, on all threads."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Protocol, Self
+from typing import Self
 
+from interknap._engine.knapsack.core import WORK, new_core
+from interknap._engine.problem import Ints, Mask
 from interknap._engine.run import Run
 
 # What ends a walker's slice.
 EXHAUSTED, PAUSED, AT_LEAF = range(3)
+# Every walker's first registers.
+NODES, LEAVES, SPENT = range(3)
 
 _FIRST_SLICE, _SLICE = 100_000, 5_000_000  # work is in units of about a nanosecond
 
 
-class Walker(Protocol):
+class Walker(ABC):
     """A resumable search of some subtrees for blockings worth less than a target."""
 
+    def __init__(self, registers: Ints, blocked: Mask) -> None:
+        self._registers = registers
+        self.core = new_core(blocked.size, 2048)
+        self.setup_work = 0
+
+    @abstractmethod
     def advance(self, target: int, work: int) -> int:
         """Search for a while. It may run on any thread."""
 
-    def report(self, run: Run, outcome: int) -> int:
-        """Count the slice's nodes and have its leaf evaluated. Return the work done."""
+    @abstractmethod
+    def settle(self, run: Run) -> None:
+        """Have the current leaf evaluated, since a quick search could not dismiss it."""
 
+    @abstractmethod
     def split(self) -> Self | None:
         """Give some open subtrees to a new walker, if there are any."""
+
+    def report(self, run: Run, outcome: int) -> int:
+        """Pass a slice's results to the run, and return the work done."""
+        nodes, leaves, work = self._registers[: SPENT + 1].tolist()
+        self._registers[: SPENT + 1] = 0
+        run.nodes += nodes
+        run.leaves += leaves
+        work, self.setup_work = work + self.setup_work, 0
+        if outcome == AT_LEAF:
+            self.settle(run)
+            work += 30_000 + 4 * int(self.core.registers[WORK])
+        return int(work)
 
 
 class Hunt:

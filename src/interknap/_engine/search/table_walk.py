@@ -4,30 +4,41 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from interknap._engine.bounds.table import Table
-from interknap._engine.knapsack.core import WORK, Core, new_core, refutes
+from interknap._engine.bounds.sweep import is_whole
+from interknap._engine.bounds.table import Table, recall
+from interknap._engine.knapsack.core import WORK, Core, refutes
 from interknap._engine.problem import Entries, Ints, Mask, Problem
 from interknap._engine.run import Run
 from interknap._engine.search.dominance import (
     NEEDS_BLOCKED,
     NEEDS_KEPT,
+    STILL_MATTERS,
     mark_dominance,
     with_choice,
 )
-from interknap._engine.search.hunt import AT_LEAF, EXHAUSTED, PAUSED
+from interknap._engine.search.hunt import AT_LEAF, EXHAUSTED, LEAVES, NODES, PAUSED, SPENT, Walker
+from interknap._engine.search.merging import Key, Memo, new_memo, remember, shape_serial, was_closed
 from interknap._engine.search.window import add_item, bound_node
-from interknap._runtime.kernel import kernel, subkernel
+from interknap._runtime.kernel import inlined, kernel
 
 # Columns of `Path.nodes`. IF_KEPT and IF_BLOCKED are the bounds of the children still to visit.
-_BUDGET, _ROOM, _WINDOW, _RECENT, _IF_KEPT, _IF_BLOCKED = range(6)
-# Registers.
-_DEPTH, _FRESH, _NODES, _LEAVES, _WORK = range(5)
+_BUDGET, _ROOM, _WINDOW, _RECENT, _SHAPE, _IF_KEPT, _IF_BLOCKED = range(7)
+# Registers of our own, after the counters. Nodes above CLEAN have needed more than bounds.
+_DEPTH, _FRESH, _CLEAN, _MERGED = range(3, 7)
 _CLOSED = np.iinfo(np.int64).max
+_MOST_SLOTS = 1 << 22
+
+
+class Style(NamedTuple):
+    window: int  # entries
+    reductions: bool  # dominance and merging
+    greedy_follower: bool = False
 
 
 class Rules(NamedTuple):
     cheapest: Ints  # the least cost from each item on
     dominance: Ints
+    merging: bool
     greedy_follower: bool  # the decided items are packed greedily, in a window of one entry
 
 
@@ -38,68 +49,75 @@ class Path(NamedTuple):
     blocked: Mask
 
 
-class TableWalker:
-    def __init__(self, problem: Problem, table: Table, rules: Rules, path: Path) -> None:
+class TableWalker(Walker):
+    def __init__(self, problem: Problem, table: Table, rules: Rules, path: Path, memos: list[Memo]) -> None:
+        super().__init__(path.registers, path.blocked)
         self._problem, self._table, self._rules, self._path = problem, table, rules, path
-        self._core = new_core(path.blocked.size, 4096)
+        self._memos = memos  # left by walkers that have finished
+        self._memo = memos.pop() if memos else new_memo(256, path.windows.shape[1], path.windows.dtype)
+        self._nodes = 0
 
     @classmethod
-    def at_root(
-        cls,
-        problem: Problem,
-        table: Table,
-        window: int,
-        *,
-        dominance: bool,
-        greedy_follower: bool = False,
-    ) -> Self:
+    def at_root(cls, problem: Problem, table: Table, style: Style) -> Self:
+        window, reductions, greedy_follower = style
         size = problem.profits.size
         cheapest = np.append(np.minimum.accumulate(problem.costs[::-1])[::-1], _CLOSED)
         masks = np.zeros((size + 1, 3), np.int64)
-        if dominance:
+        if reductions:
             mark_dominance(problem, np.arange(size), masks)
         path = Path(
-            np.zeros(5, np.int64),
-            np.zeros((size + 1, 6), np.int64),
+            np.zeros(7, np.int64),
+            np.zeros((size + 1, 7), np.int64),
             np.zeros((size + 1, window), table.entries.dtype),
             np.zeros(size, np.bool_),
         )
         path.registers[_FRESH] = 1
         path.nodes[0, _BUDGET], path.nodes[0, _ROOM] = problem.budget, problem.capacity
-        return cls(problem, table, Rules(cheapest, masks, greedy_follower), path)
+        return cls(problem, table, Rules(cheapest, masks, reductions, greedy_follower), path, [])
+
+    @property
+    def merged(self) -> int:
+        return int(self._path.registers[_MERGED])
 
     def advance(self, target: int, work: int) -> int:
-        return _walk(self._problem, self._table, self._rules, self._path, self._core, target, work)
+        return _walk(self._problem, self._table, self._rules, self._path, self._memo, self.core, target, work)
+
+    def settle(self, run: Run) -> None:
+        run.settle(self._path.blocked)
 
     def report(self, run: Run, outcome: int) -> int:
-        nodes, leaves, work = self._path.registers[_NODES:].tolist()
-        self._path.registers[_NODES:] = 0
-        run.nodes += nodes
-        run.leaves += leaves
-        if outcome == AT_LEAF:
-            run.settle(self._path.blocked)
-        return int(work)
+        self._nodes += int(self._path.registers[NODES])
+        memo, slots = self._memo, 8 * self._memo.closed.shape[0]
+        if outcome == EXHAUSTED:
+            self._memos.append(memo)
+        elif self._rules.merging and slots <= min(_MOST_SLOTS, 32 * self._nodes):
+            size = 8 * (memo.closed.nbytes + memo.shapes.nbytes)
+            if size < 1 << 29 and run.fits(self._table.entries.nbytes + 2 * run.threads * size):
+                self._memo = new_memo(slots, memo.shapes.shape[1], memo.shapes.dtype, memo.serials[-1])
+        return super().report(run, outcome)
 
     def split(self) -> Self | None:
         mine = self._path
         bounds = mine.nodes[: mine.registers[_DEPTH], _IF_KEPT:]
         given = np.flatnonzero(bounds.min(axis=1) < _CLOSED)[::2]
-        if not given.size:
+        if not given.size or not is_whole(self._table):
             return None
+        mine.registers[_CLEAN] = max(mine.registers[_CLEAN], given[-1] + 1)
         theirs = Path(*(array.copy() for array in mine))
         theirs.nodes[:, _IF_KEPT:] = _CLOSED
         theirs.nodes[given, _IF_KEPT:] = bounds[given]
-        theirs.registers[_FRESH] = 0
+        theirs.nodes[:, _SHAPE] = 0  # serials belong to one memo
+        theirs.registers[_FRESH], theirs.registers[_CLEAN] = 0, mine.registers[_DEPTH] + 1
         bounds[given] = _CLOSED
-        return type(self)(self._problem, self._table, self._rules, theirs)
+        return type(self)(self._problem, self._table, self._rules, theirs, self._memos)
 
 
-@subkernel
+@inlined
 def _room_after(rules: Rules, room: int, weight: int) -> int:
     return room if rules.greedy_follower and weight > room else max(0, room - weight)
 
 
-@subkernel
+@inlined
 def _expand(
     problem: Problem, table: Table, rules: Rules, path: Path, depth: int, target: int
 ) -> None:
@@ -114,56 +132,79 @@ def _expand(
         problem.costs[depth] <= budget
         and not rules.dominance[depth, NEEDS_BLOCKED] & ~node[_RECENT]
     ):
-        if_blocked = bound_node(table, depth + 1, budget - problem.costs[depth], room, window)
+        left = budget - problem.costs[depth]
+        path.registers[SPENT] += recall(problem, table, depth + 1, left) // 2
+        if_blocked = bound_node(table, depth + 1, left, room, window)
     if not rules.dominance[depth, NEEDS_KEPT] & node[_RECENT]:
         if rules.greedy_follower and weight > room:
             longer[0] = window[0]
         else:
             add_item(longer, window, room, weight, problem.profits[depth], table.cap)
+        path.registers[SPENT] += recall(problem, table, depth + 1, budget) // 2
         if_kept = bound_node(table, depth + 1, budget, after, longer)
     node[_IF_KEPT] = if_kept if if_kept < target else _CLOSED
     node[_IF_BLOCKED] = if_blocked if if_blocked < target else _CLOSED
-    path.registers[_WORK] += 60 + longer.size * longer.itemsize // 12
+    path.registers[SPENT] += 60 + longer.size * longer.itemsize // 12
 
 
-@subkernel
+@inlined
 def _descend(problem: Problem, rules: Rules, path: Path, depth: int) -> None:
     """Move to the open child with the lower bound."""
     node, child = path.nodes[depth], path.nodes[depth + 1]
-    block = np.int64(node[_IF_BLOCKED] <= node[_IF_KEPT])
+    block = np.int64(node[_IF_KEPT] == _CLOSED)
     node[_IF_KEPT + block] = _CLOSED
     path.blocked[depth] = block
     child[_BUDGET] = node[_BUDGET] - block * problem.costs[depth]
     child[_ROOM] = node[_ROOM] if block else _room_after(rules, node[_ROOM], problem.weights[depth])
     child[_WINDOW] = node[_WINDOW] if block else depth + 1
+    child[_SHAPE] = node[_SHAPE] if block else 0
     child[_RECENT] = with_choice(node[_RECENT], block)
 
 
+@inlined
+def _key(rules: Rules, path: Path, node: Ints, depth: int) -> Key:
+    choices = node[_RECENT] & rules.dominance[depth, STILL_MATTERS]
+    return depth, np.int64(path.windows[node[_WINDOW], 0]), node[_ROOM], choices, node[_SHAPE]
+
+
+@inlined
+def _is_known(problem: Problem, rules: Rules, path: Path, memo: Memo, depth: int) -> bool:
+    node = path.nodes[depth]
+    window = path.windows[node[_WINDOW]][: problem.capacity - node[_ROOM] + 1]
+    if not node[_SHAPE]:
+        node[_SHAPE] = shape_serial(memo, window)
+    path.registers[SPENT] += 100
+    return was_closed(memo, _key(rules, path, node, depth), -node[_BUDGET])
+
+
 @kernel
-def _walk(
-    problem: Problem, table: Table, rules: Rules, path: Path, core: Core, target: int, work: int
-) -> int:
+def _walk(problem: Problem, table: Table, rules: Rules, path: Path, memo: Memo, core: Core, target: int, work: int) -> int:
     at = path.registers
-    while at[_WORK] < work:
+    while at[SPENT] < work:
         depth = at[_DEPTH]
         node = path.nodes[depth]
         if at[_FRESH]:
             at[_FRESH] = 0
-            at[_NODES] += 1
-            if node[_BUDGET] >= rules.cheapest[depth]:
-                _expand(problem, table, rules, path, depth, target)
-                continue
+            at[NODES] += 1
             node[_IF_KEPT] = node[_IF_BLOCKED] = _CLOSED
-            if not refutes(problem, path.blocked, core, target):
-                return AT_LEAF
-            at[_LEAVES] += 1
-            at[_WORK] += 4 * core.registers[WORK]
+            if rules.merging and _is_known(problem, rules, path, memo, depth):
+                at[_MERGED] += 1
+            elif node[_BUDGET] >= rules.cheapest[depth]:
+                _expand(problem, table, rules, path, depth, target)
+            else:
+                at[_CLEAN] = depth + 1
+                if not refutes(problem, path.blocked, core, target):
+                    return AT_LEAF
+                at[LEAVES] += 1
+                at[SPENT] += 4 * core.registers[WORK]
         elif min(node[_IF_KEPT], node[_IF_BLOCKED]) < target:
             _descend(problem, rules, path, depth)
-            at[_DEPTH], at[_FRESH] = depth + 1, 1
+            at[_DEPTH], at[_FRESH], at[_CLEAN] = depth + 1, 1, min(at[_CLEAN], depth + 1)
         elif depth == 0:
             return EXHAUSTED
         else:
+            if rules.merging and depth >= at[_CLEAN]:
+                remember(memo, _key(rules, path, node, depth), -node[_BUDGET])
             path.blocked[depth - 1] = False
             at[_DEPTH] = depth - 1
     return PAUSED

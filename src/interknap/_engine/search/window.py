@@ -9,10 +9,10 @@ import numpy as np
 
 from interknap._engine.bounds.table import Table, find_row
 from interknap._engine.problem import Entries
-from interknap._runtime.kernel import subkernel
+from interknap._runtime.kernel import inlined
 
 
-@subkernel
+@inlined
 def add_item(out: Entries, window: Entries, room: int, weight: int, profit: int, cap: int) -> None:
     """Write the window after one more item. `room` is the least room before it."""
     kind = out.dtype.type
@@ -28,7 +28,7 @@ def add_item(out: Entries, window: Entries, room: int, weight: int, profit: int,
         out[extra] = max(out[extra], kind(min(taken[extra], limit) + gain))
 
 
-@subkernel
+@inlined
 def bound_node(table: Table, layer: int, budget: int, room: int, window: Entries) -> np.int64:
     """The best way to share the room between the decided items and the table's."""
     kind = window.dtype.type

@@ -1,0 +1,137 @@
+"""Which rows a table needs: all that can be reached, or those around a corridor."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from interknap._engine.bounds.corridor import Corridor, budget_ranges, cut_rows, most_rooms
+from interknap._engine.problem import Floats, Ints, Problem
+from interknap._engine.run import Run
+from interknap._runtime.kernel import kernel
+
+# Columns of `Outline.layers`. A budget above AMPLE, or a room from TOP on, counts as no more
+# than that. SHIFT is the table's to set.
+FIRST_ROW, LEAST_BUDGET, AMPLE, TOP, SHIFT = range(5)
+# Columns of `Outline.rows`: the least room, and the cells in all rows before.
+LEAST_ROOM, OFFSET = range(2)
+
+_MOST_ROWS = 30_000_000  # laying out more would overrun a time limit
+_ROW_BYTES = 40
+
+
+class Outline(NamedTuple):
+    layers: Ints  # one for each item, one for the end, and one that closes the last
+    rows: Ints  # with one more that closes the last
+    split: int  # before this layer the follower takes every item that fits
+
+    @property
+    def cells(self) -> int:
+        return int(self.rows[-1, OFFSET])
+
+
+class Shape(NamedTuple):
+    """How much freedom a corridor's table leaves the follower."""
+
+    lead: int  # the split is this many items before the first critical one
+    slack: int  # the most room that the follower may free among the decided items
+
+
+def _blank(run: Run, least: Ints | Floats, most: Ints | Floats, tops: Ints | Floats, split: int) -> Outline | None:
+    heights = np.maximum(0, most - least + 1)
+    rows = heights.sum(dtype=float)
+    if rows > _MOST_ROWS or not run.fits(_ROW_BYTES * rows) or rows * tops.max() > 2.0**50:
+        return None
+    layers = np.zeros((heights.size + 1, 5), np.int64)
+    layers[1:, FIRST_ROW] = np.cumsum(heights)
+    layers[:-1, LEAST_BUDGET], layers[:-1, TOP] = least, tops
+    layers[:, AMPLE] = run.problem.budget
+    return Outline(layers, np.zeros((int(rows) + 1, 2), np.int64), split)
+
+
+def full_outline(run: Run, split: int) -> Outline | None:
+    """Every state that can be reached, or None if there are far too many."""
+    _, weights, costs, capacity, budget = run.problem
+    spent = np.concatenate(([0], np.cumsum(costs * (costs <= budget))))
+    ample = np.minimum(budget, spent[-1] - spent)
+    least = np.minimum(np.maximum(0, budget - spent), ample)
+    outline = _blank(run, least, ample, np.full(spent.size, capacity + 1), split)
+    if outline is not None:
+        outline.layers[:-1, AMPLE] = ample
+        least_rooms = np.maximum(0, capacity - np.concatenate(([0], np.cumsum(weights))))
+        outline.rows[:-1, LEAST_ROOM] = np.repeat(least_rooms, ample - least + 1)
+        np.cumsum(capacity + 1 - outline.rows[:-1, LEAST_ROOM], out=outline.rows[1:, OFFSET])
+    return outline
+
+
+def corridor_outline(run: Run, corridor: Corridor, shape: Shape) -> Outline | None:
+    """Every state in which a blocking that stays in the corridor can be looked up.
+
+    Before the split the follower takes everything, so a row is the corridor's interval, widened
+    upwards by the slack. From the split on the follower may skip, so a row reaches up to the
+    most room there was at the split, and past a critical item down to no room.
+    """
+    problem = run.problem
+    if max(problem.budget, problem.capacity) > 1 << 50:
+        return None
+    size, last = problem.profits.size, corridor.limits.shape[0] - 1
+    split = max(0, corridor.first_critical - shape.lead)
+    past = np.full(size + 1, -1.0)
+    past[1 : last + 2] = corridor.budgets_past
+    past = np.maximum.accumulate(past)
+    least, most = np.zeros(size + 1), past.copy()
+    least[: last + 1], most[: last + 1] = budget_ranges(corridor, problem.budget)
+    least[past >= 0], most = 0, np.maximum(most, past)
+
+    tops = np.full(size + 1, problem.capacity + 1.0)
+    top = min(problem.capacity, most_rooms(corridor)[split] + shape.slack) + 1
+    tops[last + 2 :] = _falling_tops(problem, last + 1, top, past[-1], shape.slack)
+    outline = _blank(run, least, most, tops, split)
+    if outline is not None:
+        scratch = np.empty((3, int(np.diff(outline.layers[:, FIRST_ROW]).max()) + 1))
+        layer = 0
+        while layer <= size:
+            run.check()
+            layer = _lay_rows(corridor, past, shape.slack, outline, scratch, layer)
+    return outline
+
+
+def _falling_tops(problem: Problem, first: int, top: float, budget: float, slack: int) -> Floats:
+    """Past the last critical item, room that the follower could have used by now is dropped.
+
+    Any tops are valid. They fall only by the weights that the leader would find dear to block,
+    or else the table would reward a leader who keeps the room high until it is lost.
+    """
+    weights, costs = problem.weights[first:].astype(float), problem.costs[first:].astype(float)
+    floor = slack + float(problem.weights.max())
+    near = int(np.searchsorted(np.cumsum(weights), 3 * top)) + 1
+    order = np.argsort(costs[:near] / (weights[:near] + 1))
+    weights[order[np.cumsum(costs[order]) - costs[order] < budget]] = 0
+    return np.minimum(top, np.maximum(floor, top + slack - np.cumsum(weights)))
+
+
+@kernel
+def _lay_rows(corridor: Corridor, past: Floats, slack: int, outline: Outline, scratch: Floats, layer: int) -> int:
+    """Lay out some layers from `layer` on, and return the next."""
+    layers, rows, at_split = outline.layers, outline.rows, scratch[2]
+    stop = layers[layer, FIRST_ROW] + 1_000_000
+    while layer < past.size and layers[layer, FIRST_ROW] < stop:
+        first, budget, top = layers[layer, FIRST_ROW], layers[layer, LEAST_BUDGET], layers[layer, TOP]
+        height = layers[layer + 1, FIRST_ROW] - first
+        least, most = scratch[0][:height], scratch[1][:height]
+        for row in range(height):
+            least[row], most[row] = 0.0, top - 1.0 if layer < corridor.limits.shape[0] else -1.0
+        if layer < corridor.limits.shape[0]:
+            cut_rows(corridor, layer, budget, least, most)
+        if layer == outline.split:  # the most room with each budget or any higher one
+            for row in range(at_split.size - 1, -1, -1):
+                at_split[row] = max(at_split[row + 1], most[row] if least[row] <= most[row] else -1.0) if row < height else -1.0
+        for row in range(height):
+            low, high = 0.0 if budget + row <= past[layer] else np.ceil(least[row]), most[row]
+            used = low <= high or budget + row <= past[layer]
+            if layer >= outline.split:
+                high = at_split[min(at_split.size - 1, max(0, budget + row - layers[outline.split, LEAST_BUDGET]))]
+            length = min(top, np.int64(high) + 1 + slack) - np.int64(low) if used and low <= high else 0
+            rows[first + row, LEAST_ROOM] = np.int64(low) if length else 0
+            rows[first + row + 1, OFFSET] = rows[first + row, OFFSET] + length
+        layer += 1
+    return layer
