@@ -6,21 +6,24 @@ import numpy as np
 
 from interknap._engine.bounds.lp import Relaxation, lp_test
 from interknap._engine.bounds.outline import full_outline
-from interknap._engine.bounds.sweep import STRIDE, build_table
+from interknap._engine.bounds.sweep import build_table
 from interknap._engine.bounds.table import look_up
 from interknap._engine.greedy import block_greedily
 from interknap._engine.run import Run
-from interknap._engine.search.table_hunt import TableHunt
+from interknap._engine.search.table_hunt import TableHunts
 from interknap._engine.search.table_walk import Style
+
+_FIRST_EFFORT = 20_000_000  # a hard leader's knapsack is solved to the end only if that matters
 
 
 def solve_greedy(run: Run) -> Relaxation:
     """The greedy leader and the LP test, with which every method but the MIP starts."""
-    left = block_greedily(run)
-    relaxation = lp_test(run, left)
-    if left < run.cutoff or not run.incumbent.reply.exact:
-        run.give_up()  # a knapsack was cut short
-    return relaxation
+    for effort in (_FIRST_EFFORT, math.inf):
+        left = block_greedily(run, effort)
+        relaxation = lp_test(run, left)
+        if left >= run.cutoff:
+            return relaxation
+    run.give_up()
 
 
 def solve_comb(run: Run, *, weak_table: bool = False, greedy_follower: bool = False) -> None:
@@ -28,11 +31,13 @@ def solve_comb(run: Run, *, weak_table: bool = False, greedy_follower: bool = Fa
     run.enter("table")
     problem = run.problem
     outline = full_outline(run, problem.profits.size if weak_table else 0)
-    style = Style(1 if greedy_follower else problem.capacity + 1, False, greedy_follower)
-    hunt = outline and TableHunt.start(run, outline, run.value, style)
-    if not hunt:
+    window = 1 if greedy_follower else problem.capacity + 1
+    style = Style(window, reductions=False, greedy_follower=greedy_follower)
+    hunts = None if outline is None else TableHunts.on(run, outline, run.value, style)
+    if hunts is None:
         run.give_up()
-    hunt.pursue(run.value, math.inf)
+    run.note_root(hunts.root)
+    hunts.hunt(run.cutoff).pursue(math.inf)
 
 
 def solve_approx(run: Run) -> None:
@@ -41,8 +46,8 @@ def solve_approx(run: Run) -> None:
     run.enter("table")
     problem = run.problem
     outline = full_outline(run, problem.profits.size)
-    table = outline and build_table(run, outline, run.value, STRIDE)
-    if not table:
+    table = None if outline is None else build_table(run, outline, run.value)
+    if table is None:
         run.give_up()
     _, weights, costs, room, budget = problem
     run.note_root(look_up(problem, table, 0, budget, room))

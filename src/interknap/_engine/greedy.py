@@ -7,10 +7,10 @@ from interknap._engine.problem import Problem, by_efficiency
 from interknap._engine.run import Run
 
 
-def block_greedily(run: Run) -> int:
+def block_greedily(run: Run, effort: float) -> int:
     """Offer that blocking. Return a lower bound on the profit that any blocking leaves.
 
-    Unless a limit cut the leader's knapsack short, that is at least the value offered. So no
+    Unless a limit or `effort` cut the leader's knapsack short, that is at least the value offered. So no
     blocking whose leftovers all fit can do better, and later steps may assume a critical item.
     """
     run.enter("greedy")
@@ -18,7 +18,7 @@ def block_greedily(run: Run) -> int:
     order = np.argsort(by_efficiency(profits, costs))
     costs = costs[order]
     knapsack = Problem(profits[order], costs, costs, budget, 0)
-    choice = best_packing(knapsack, costs > budget, run.limits)
+    choice = best_packing(knapsack, costs > budget, run.limits, effort)
     blocked = np.empty_like(choice.packed)
     blocked[order] = choice.packed
     run.greedy_value = run.offer(blocked).value

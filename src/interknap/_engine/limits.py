@@ -48,7 +48,8 @@ class Limits:
             self.heartbeat()
         return self.stopped is not None
 
-    def fits(self, size: float) -> bool:
-        if size > max(self._memory_limit, _SCRATCH):
+    def fits(self, size: float, held: float = 0) -> bool:
+        """Whether `size` more bytes may be allocated, beside `held` that the run has already."""
+        if size + held > max(self._memory_limit, _SCRATCH):
             return False
         return size <= _NEGLIGIBLE or size <= self._share * available_memory()

@@ -8,6 +8,7 @@ from interknap._engine.run import Run
 
 def round_relaxation(run: Run, relaxation: Relaxation, critical: int) -> None:
     """Block by falling surplus per cost, where surplus is profit less priced weight."""
+    run.enter("rounding")
     _, _, costs, _, budget = run.problem
     surplus = relaxation.profits - relaxation.prices[critical, 1] * relaxation.weights
     surplus[critical:] = np.minimum(surplus[critical:], 0)

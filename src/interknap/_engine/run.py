@@ -131,9 +131,10 @@ class Run:
         self.table_bytes = max(self.table_bytes, int(size))
 
     def note_root(self, bound: int) -> None:
-        if self.root_bound is None:
-            self.root_bound = min(int(bound), self.value)
-            self.root_seconds = self.limits.seconds()
+        """`prove`, for a bound that needed no branching."""
+        bound = min(int(bound), self.value)
+        if self.root_bound is None or bound > self.root_bound:
+            self.root_bound, self.root_seconds = bound, self.limits.seconds()
         self.prove(bound)
 
     def mute(self) -> None:

@@ -7,6 +7,7 @@ of directions, by pricing regret. Each layer is the polygon around all critical 
 """
 
 import math
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -39,8 +40,15 @@ class _Tube(NamedTuple):
     strays: Floats  # scratch, [price of regret, direction]
 
 
-def trace_corridor(run: Run, relaxation: Relaxation, game: Game, criticals: Ints, target: int, tilt: float = 0) -> Corridor:
-    """With a `tilt`, planes at other prices cut each tube further, for a few times the work."""
+def trace_corridor(
+    run: Run,
+    relaxation: Relaxation,
+    game: Game,
+    criticals: Ints,
+    target: int,
+    tilts: tuple[float, ...],
+) -> Corridor:
+    """For each tilt, planes at four nearby pairs of prices cut each tube further."""
     layers = int(criticals.max()) + 1
     costs = relaxation.costs[:layers] * (relaxation.bars[:layers] == 0)
     fan = _FAN / [[costs.mean() + 1], [relaxation.weights[:layers].mean() + 1]]
@@ -53,28 +61,42 @@ def trace_corridor(run: Run, relaxation: Relaxation, game: Game, criticals: Ints
         run.check()
         spare = _narrow(run.problem, relaxation, game, critical, x, y, float(target - 1), tube)
         widths = np.maximum(own[-1, :_LESS_BUDGET] + own[-1, _LESS_BUDGET:], 1.0)
-        for direction in range(0, _DIRECTIONS, int(__import__('os').environ.get('ST',8))) if tilt else ():
+        for tilt, direction in product(tilts, range(0, _DIRECTIONS, _MORE_ROOM)):
             run.check()
-            along, up = (fan[:, direction] * tilt * spare / widths[direction % _LESS_BUDGET]).tolist()
+            along, up = (
+                fan[:, direction] * tilt * spare / widths[direction % _LESS_BUDGET]
+            ).tolist()
             prices = max(x / 2, x - along), y + up
             _narrow(run.problem, relaxation, game, critical, *prices, float(target - 1), tube)
         np.maximum(limits[: critical + 1], own, out=limits[: critical + 1])
         ahead = fan[0] > 0
         leftover = np.where(fan[1] > 0, 0, relaxation.weights[critical])
         past[critical] = ((own[-1] - fan[1] * leftover)[ahead] / fan[0, ahead]).min()
-    return Corridor(fan, limits, np.clip(np.floor(past), -1, run.problem.budget), int(criticals.min()))
+    return Corridor(
+        fan, limits, np.clip(np.floor(past), -1, run.problem.budget), int(criticals.min())
+    )
 
 
 def budget_ranges(corridor: Corridor, budget: int) -> tuple[Floats, Floats]:
     """The least and the most budget in each layer."""
-    limits, scale = corridor.limits, corridor.fan[0, _MORE_BUDGET]
-    least = np.clip(np.ceil(-limits[:, _LESS_BUDGET] / scale), 0, budget + 1)
-    return least, np.clip(np.floor(limits[:, _MORE_BUDGET] / scale), -1, budget)
+    return _ranges(corridor, _MORE_BUDGET, corridor.fan[0, _MORE_BUDGET], budget)
 
 
-def most_rooms(corridor: Corridor) -> Floats:
-    rooms: Floats = np.floor(corridor.limits[:, _MORE_ROOM] / corridor.fan[1, _MORE_ROOM])
-    return np.maximum(rooms, -1)
+def room_ranges(corridor: Corridor, capacity: int) -> tuple[Floats, Floats]:
+    """The least and the most room in each layer."""
+    return _ranges(corridor, _MORE_ROOM, corridor.fan[1, _MORE_ROOM], capacity)
+
+
+def _ranges(corridor: Corridor, more: int, scale: float, most: int) -> tuple[Floats, Floats]:
+    below, above = corridor.limits[:, more + _LESS_BUDGET], corridor.limits[:, more]
+    return np.clip(np.ceil(-below / scale), 0, most + 1), np.clip(np.floor(above / scale), -1, most)
+
+
+def rough_cells(corridor: Corridor, problem: Problem, slack: int) -> float:
+    least, most = budget_ranges(corridor, problem.budget)
+    low, high = room_ranges(corridor, problem.capacity)
+    later = (problem.profits.size - least.size) * corridor.budgets_past.max() * 2 * slack
+    return float(((most - least + 1) * ((high - low) / 2 + slack)).sum() + later)
 
 
 @subkernel
@@ -117,7 +139,16 @@ def _spend(tube: _Tube, spare: float, unit: float) -> None:
 
 
 @kernel
-def _narrow(problem: Problem, relaxation: Relaxation, game: Game, critical: int, x: float, y: float, most: float, tube: _Tube) -> float:
+def _narrow(
+    problem: Problem,
+    relaxation: Relaxation,
+    game: Game,
+    critical: int,
+    x: float,
+    y: float,
+    most: float,
+    tube: _Tube,
+) -> float:
     """Cut a tube by the plane at prices (x, y). Return the regret that its last layer allows."""
     play(problem, relaxation, game, choose_swaps(relaxation, game, critical), critical, x, y)
     most += 2 * margin(relaxation, x, y) - priced_head(relaxation, critical, x, y)[0]
@@ -140,7 +171,11 @@ def _narrow(problem: Problem, relaxation: Relaxation, game: Game, critical: int,
         if game.items[turn] == item:
             turn += 1
             spare = most - worst_leftover(problem, game, turn, critical, y)[0]
-        regret, cost, weight = lean(relaxation, item, x, y), problem.costs[item], problem.weights[item]
+        regret, cost, weight = (
+            lean(relaxation, item, x, y),
+            problem.costs[item],
+            problem.weights[item],
+        )
         sign = 1.0 if regret < 0 else -1.0
         budget, room = (budget - cost, room) if regret < 0 else (budget, room - weight)
         if abs(regret) <= spare:

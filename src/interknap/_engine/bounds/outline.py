@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap._engine.bounds.corridor import Corridor, budget_ranges, cut_rows, most_rooms
+from interknap._engine.bounds.corridor import Corridor, budget_ranges, cut_rows, room_ranges
 from interknap._engine.problem import Floats, Ints, Problem
 from interknap._engine.run import Run
 from interknap._runtime.kernel import kernel
@@ -15,7 +15,7 @@ FIRST_ROW, LEAST_BUDGET, AMPLE, TOP, SHIFT = range(5)
 # Columns of `Outline.rows`: the least room, and the cells in all rows before.
 LEAST_ROOM, OFFSET = range(2)
 
-_MOST_ROWS = 30_000_000  # laying out more would overrun a time limit
+_MOST_ROWS = 12_000_000  # laying out more would overrun a time limit
 _ROW_BYTES = 40
 
 
@@ -34,9 +34,12 @@ class Shape(NamedTuple):
 
     lead: int  # the split is this many items before the first critical one
     slack: int  # the most room that the follower may free among the decided items
+    box: bool  # each layer is a rectangle, so that more budget never raises an entry
 
 
-def _blank(run: Run, least: Ints | Floats, most: Ints | Floats, tops: Ints | Floats, split: int) -> Outline | None:
+def _blank(
+    run: Run, least: Ints | Floats, most: Ints | Floats, tops: Ints | Floats, split: int
+) -> Outline | None:
     heights = np.maximum(0, most - least + 1)
     rows = heights.sum(dtype=float)
     if rows > _MOST_ROWS or not run.fits(_ROW_BYTES * rows) or rows * tops.max() > 2.0**50:
@@ -48,6 +51,16 @@ def _blank(run: Run, least: Ints | Floats, most: Ints | Floats, tops: Ints | Flo
     return Outline(layers, np.zeros((int(rows) + 1, 2), np.int64), split)
 
 
+def _lay_boxes(
+    outline: Outline, ample: Ints | Floats, starts: Ints | Floats, ends: Ints | Floats
+) -> None:
+    heights = np.diff(outline.layers[:, FIRST_ROW])
+    outline.layers[:-1, AMPLE] = ample
+    outline.rows[:-1, LEAST_ROOM] = np.repeat(starts, heights)
+    lengths = np.maximum(0, ends - starts).astype(np.int64)
+    np.cumsum(np.repeat(lengths, heights), out=outline.rows[1:, OFFSET])
+
+
 def full_outline(run: Run, split: int) -> Outline | None:
     """Every state that can be reached, or None if there are far too many."""
     _, weights, costs, capacity, budget = run.problem
@@ -56,10 +69,8 @@ def full_outline(run: Run, split: int) -> Outline | None:
     least = np.minimum(np.maximum(0, budget - spent), ample)
     outline = _blank(run, least, ample, np.full(spent.size, capacity + 1), split)
     if outline is not None:
-        outline.layers[:-1, AMPLE] = ample
         least_rooms = np.maximum(0, capacity - np.concatenate(([0], np.cumsum(weights))))
-        outline.rows[:-1, LEAST_ROOM] = np.repeat(least_rooms, ample - least + 1)
-        np.cumsum(capacity + 1 - outline.rows[:-1, LEAST_ROOM], out=outline.rows[1:, OFFSET])
+        _lay_boxes(outline, ample, least_rooms, outline.layers[:-1, TOP])
     return outline
 
 
@@ -71,8 +82,6 @@ def corridor_outline(run: Run, corridor: Corridor, shape: Shape) -> Outline | No
     most room there was at the split, and past a critical item down to no room.
     """
     problem = run.problem
-    if max(problem.budget, problem.capacity) > 1 << 50:
-        return None
     size, last = problem.profits.size, corridor.limits.shape[0] - 1
     split = max(0, corridor.first_critical - shape.lead)
     past = np.full(size + 1, -1.0)
@@ -83,10 +92,16 @@ def corridor_outline(run: Run, corridor: Corridor, shape: Shape) -> Outline | No
     least[past >= 0], most = 0, np.maximum(most, past)
 
     tops = np.full(size + 1, problem.capacity + 1.0)
-    top = min(problem.capacity, most_rooms(corridor)[split] + shape.slack) + 1
+    low, high = room_ranges(corridor, problem.capacity)
+    top = min(problem.capacity, high[split] + shape.slack) + 1
     tops[last + 2 :] = _falling_tops(problem, last + 1, top, past[-1], shape.slack)
     outline = _blank(run, least, most, tops, split)
-    if outline is not None:
+    if outline is not None and shape.box:
+        ends, starts = np.minimum(tops, top), np.zeros(size + 1)
+        ends[:split] = np.minimum(tops[:split], high[:split] + shape.slack + 1)
+        starts[: last + 1] = low * (past[: last + 1] < 0)
+        _lay_boxes(outline, most, starts, ends)
+    elif outline is not None:
         scratch = np.empty((3, int(np.diff(outline.layers[:, FIRST_ROW]).max()) + 1))
         layer = 0
         while layer <= size:
@@ -110,12 +125,18 @@ def _falling_tops(problem: Problem, first: int, top: float, budget: float, slack
 
 
 @kernel
-def _lay_rows(corridor: Corridor, past: Floats, slack: int, outline: Outline, scratch: Floats, layer: int) -> int:
+def _lay_rows(
+    corridor: Corridor, past: Floats, slack: int, outline: Outline, scratch: Floats, layer: int
+) -> int:
     """Lay out some layers from `layer` on, and return the next."""
     layers, rows, at_split = outline.layers, outline.rows, scratch[2]
     stop = layers[layer, FIRST_ROW] + 1_000_000
     while layer < past.size and layers[layer, FIRST_ROW] < stop:
-        first, budget, top = layers[layer, FIRST_ROW], layers[layer, LEAST_BUDGET], layers[layer, TOP]
+        first, budget, top = (
+            layers[layer, FIRST_ROW],
+            layers[layer, LEAST_BUDGET],
+            layers[layer, TOP],
+        )
         height = layers[layer + 1, FIRST_ROW] - first
         least, most = scratch[0][:height], scratch[1][:height]
         for row in range(height):
@@ -124,13 +145,24 @@ def _lay_rows(corridor: Corridor, past: Floats, slack: int, outline: Outline, sc
             cut_rows(corridor, layer, budget, least, most)
         if layer == outline.split:  # the most room with each budget or any higher one
             for row in range(at_split.size - 1, -1, -1):
-                at_split[row] = max(at_split[row + 1], most[row] if least[row] <= most[row] else -1.0) if row < height else -1.0
+                at_split[row] = (
+                    max(at_split[row + 1], most[row] if least[row] <= most[row] else -1.0)
+                    if row < height
+                    else -1.0
+                )
         for row in range(height):
             low, high = 0.0 if budget + row <= past[layer] else np.ceil(least[row]), most[row]
             used = low <= high or budget + row <= past[layer]
             if layer >= outline.split:
-                high = at_split[min(at_split.size - 1, max(0, budget + row - layers[outline.split, LEAST_BUDGET]))]
-            length = min(top, np.int64(high) + 1 + slack) - np.int64(low) if used and low <= high else 0
+                high = at_split[
+                    min(
+                        at_split.size - 1,
+                        max(0, budget + row - layers[outline.split, LEAST_BUDGET]),
+                    )
+                ]
+            length = (
+                min(top, np.int64(high) + 1 + slack) - np.int64(low) if used and low <= high else 0
+            )
             rows[first + row, LEAST_ROOM] = np.int64(low) if length else 0
             rows[first + row + 1, OFFSET] = rows[first + row, OFFSET] + length
         layer += 1

@@ -10,7 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from interknap._engine.bounds.ascent import BEST, TRIAL, ascend, best_value
-from interknap._engine.bounds.lp import NEVER, Relaxation, begin_near, margin, priced_head, share_prices
+from interknap._engine.bounds.lp import (
+    NEVER,
+    Relaxation,
+    begin_near,
+    margin,
+    priced_head,
+    share_prices,
+)
 from interknap._engine.problem import Floats, Ints, Mask, Problem
 from interknap._runtime.kernel import inlined, kernel, subkernel
 
@@ -20,7 +27,6 @@ class Detail(NamedTuple):
 
     swaps: int  # items that may be swapped, on each side of the critical one
     cells: int  # the most cells for the largest weight
-    reach: int  # the most room that the follower may gather, in largest weights
 
 
 class Game(NamedTuple):
@@ -34,13 +40,23 @@ class Game(NamedTuple):
     sharpened: Mask  # for each critical item, whether its prices are final at this detail
 
 
-def new_game(problem: Problem, detail: Detail) -> Game:
-    size, heaviest = problem.profits.size, int(problem.weights.max())
+def game_shape(problem: Problem, detail: Detail) -> tuple[int, int, int]:
+    """The turns, the cells, and a cell's weight. The follower may gather two largest weights."""
+    heaviest = int(problem.weights.max())
     unit = -(-heaviest // detail.cells)
-    turns = min(size, 2 * detail.swaps + 1)
-    cells = detail.reach * (heaviest // unit + 1)
+    return min(problem.profits.size, 2 * detail.swaps + 1), 2 * (heaviest // unit + 1), unit
+
+
+def new_game(problem: Problem, detail: Detail) -> Game:
+    size = problem.profits.size
+    turns, cells, unit = game_shape(problem, detail)
     return Game(
-        unit, np.empty(turns, np.int64), np.empty((turns + 1, cells)), np.empty(turns, np.int64), np.empty(size), np.zeros(size, np.bool_)
+        unit,
+        np.empty(turns, np.int64),
+        np.empty((turns + 1, cells)),
+        np.empty(turns, np.int64),
+        np.empty(size),
+        np.zeros(size, np.bool_),
     )
 
 
@@ -80,7 +96,9 @@ def choose_swaps(relaxation: Relaxation, game: Game, critical: int) -> int:
 
 
 @inlined
-def _turn(relaxation: Relaxation, unit: int, weights: Ints, critical: int, item: int, x: float, y: float) -> tuple[float, float, float, int]:
+def _turn(
+    relaxation: Relaxation, unit: int, weights: Ints, critical: int, item: int, x: float, y: float
+) -> tuple[float, float, float, int]:
     """An item's extra price if blocked and if kept, and its swap's profit and change in room."""
     block = NEVER if item == critical else x * relaxation.costs[item] + relaxation.bars[item]
     if item >= critical:
@@ -91,7 +109,9 @@ def _turn(relaxation: Relaxation, unit: int, weights: Ints, critical: int, item:
 
 
 @inlined
-def _play_cells(out: Floats, stay: Floats, swap: Floats, block: float, keep: float, gain: float) -> None:
+def _play_cells(
+    out: Floats, stay: Floats, swap: Floats, block: float, keep: float, gain: float
+) -> None:
     for room in range(out.size):
         same, other = stay[room], swap[room] + gain
         kept = (other if other > same else same) + keep
@@ -99,13 +119,23 @@ def _play_cells(out: Floats, stay: Floats, swap: Floats, block: float, keep: flo
 
 
 @subkernel
-def play(problem: Problem, relaxation: Relaxation, game: Game, turns: int, critical: int, x: float, y: float) -> None:
+def play(
+    problem: Problem,
+    relaxation: Relaxation,
+    game: Game,
+    turns: int,
+    critical: int,
+    x: float,
+    y: float,
+) -> None:
     """Fill the gains, at a price `x` on budget and `y` on weight."""
     cells = game.gains.shape[1]
     for room in range(cells):
         game.gains[turns, room] = 0.0
     for turn in range(turns - 1, -1, -1):
-        block, keep, gain, shift = _turn(relaxation, game.unit, problem.weights, critical, game.items[turn], x, y)
+        block, keep, gain, shift = _turn(
+            relaxation, game.unit, problem.weights, critical, game.items[turn], x, y
+        )
         out, later = game.gains[turn], game.gains[turn + 1]
         first, end = min(cells, max(0, -shift)), max(0, cells - max(0, shift))
         _play_cells(out[first:end], later[first:], later[max(0, shift) :], block, keep, gain)
@@ -116,7 +146,9 @@ def play(problem: Problem, relaxation: Relaxation, game: Game, turns: int, criti
 
 
 @subkernel
-def worst_leftover(problem: Problem, game: Game, turn: int, critical: int, y: float) -> tuple[float, int]:
+def worst_leftover(
+    problem: Problem, game: Game, turn: int, critical: int, y: float
+) -> tuple[float, int]:
     """The least gain less priced room over all leftover rooms, and the room that gives it."""
     least, where, last = NEVER, 0, problem.weights[critical] - 1
     for cell in range(last // game.unit + 1):
@@ -128,7 +160,15 @@ def worst_leftover(problem: Problem, game: Game, turn: int, critical: int, y: fl
 
 
 @subkernel
-def _plane_and_slopes(problem: Problem, relaxation: Relaxation, game: Game, turns: int, critical: int, x: float, y: float) -> tuple[float, float, float]:
+def _plane_and_slopes(
+    problem: Problem,
+    relaxation: Relaxation,
+    game: Game,
+    turns: int,
+    critical: int,
+    x: float,
+    y: float,
+) -> tuple[float, float, float]:
     """The plane at the root, and its slopes along the game's best play."""
     total, budget, room = priced_head(relaxation, critical, x, y)
     play(problem, relaxation, game, turns, critical, x, y)
@@ -136,9 +176,15 @@ def _plane_and_slopes(problem: Problem, relaxation: Relaxation, game: Game, turn
     cell = leftover // game.unit
     for turn in range(turns):
         item = game.items[turn]
-        block, keep, profit, shift = _turn(relaxation, game.unit, problem.weights, critical, item, x, y)
+        block, keep, profit, shift = _turn(
+            relaxation, game.unit, problem.weights, critical, item, x, y
+        )
         same = game.gains[turn + 1, cell]
-        other = game.gains[turn + 1, cell + shift] + profit if 0 <= cell + shift < game.gains.shape[1] else same
+        other = (
+            game.gains[turn + 1, cell + shift] + profit
+            if 0 <= cell + shift < game.gains.shape[1]
+            else same
+        )
         blocked = same + block < max(same, other) + keep
         if not blocked and other > same:
             cell += shift
@@ -149,7 +195,15 @@ def _plane_and_slopes(problem: Problem, relaxation: Relaxation, game: Game, turn
 
 
 @kernel
-def sharpen(problem: Problem, relaxation: Relaxation, game: Game, criticals: Ints, target: float, tolerance: float, work: int) -> int:
+def sharpen(
+    problem: Problem,
+    relaxation: Relaxation,
+    game: Game,
+    criticals: Ints,
+    target: float,
+    tolerance: float,
+    work: int,
+) -> int:
     """Raise these critical items' bounds, as far as `target`. Return how many were dealt with."""
     ascent, prices = relaxation.ascent, relaxation.prices
     for index in range(criticals.size):
@@ -162,9 +216,15 @@ def sharpen(problem: Problem, relaxation: Relaxation, game: Game, criticals: Int
         begin_near(relaxation, critical, prices[critical, 0], prices[critical, 1], 0.3)
         for _ in range(40):
             x, y = ascent[TRIAL, 0], ascent[TRIAL, 1]
-            value, slope_x, slope_y = _plane_and_slopes(problem, relaxation, game, turns, critical, x, y)
+            value, slope_x, slope_y = _plane_and_slopes(
+                problem, relaxation, game, turns, critical, x, y
+            )
             work -= turns * game.gains.shape[1] // 3 + critical
-            if not ascend(ascent, value, slope_x, slope_y, tolerance) or value > target or work < -20_000_000:
+            if (
+                not ascend(ascent, value, slope_x, slope_y, tolerance)
+                or value > target
+                or work < -20_000_000
+            ):
                 break
         game.sharpened[critical] = best_value(ascent) <= target
         if best_value(ascent) > relaxation.bounds[critical]:

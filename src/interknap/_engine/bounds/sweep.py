@@ -5,12 +5,20 @@ from typing import Any
 import numpy as np
 
 from interknap._engine.bounds.outline import FIRST_ROW, OFFSET, SHIFT, Outline
-from interknap._engine.bounds.table import FORGOTTEN, RUN, Table, play_cells
+from interknap._engine.bounds.table import (
+    FORGOTTEN,
+    FREE,
+    RUN,
+    SCRATCH,
+    SCRATCH_END,
+    Table,
+    play_cells,
+)
 from interknap._engine.run import Run
 
-STRIDE = 8  # a row between kept layers rests on fewer than 2**STRIDE others
+_STRIDE = 8  # a row between kept layers rests on fewer than 2**_STRIDE others
 _SMALL = 1 << 20  # cells, below which every layer is kept
-_LONGEST_RECALL = 1 << 26  # cells; more would overrun a time limit
+_LONGEST_REPLAY = 1 << 26  # cells; more would overrun a time limit
 _SLICE = 1 << 24
 _WORTH_A_THREAD = 1 << 19
 
@@ -20,32 +28,47 @@ def entry_type(cap: int) -> Any:
     return next(kind for kind in kinds if cap <= np.iinfo(kind).max)
 
 
-def build_table(run: Run, outline: Outline, cap: int, stride: int, spare_bytes: float = 0) -> Table | None:
-    """The filled table with every `stride`-th layer kept, or None if that would not fit."""
-    layers, rows, split = outline.layers.copy(), outline.rows, outline.split
+def build_table(run: Run, outline: Outline, cap: int, spare_bytes: float = 0) -> Table | None:
+    """The filled table, or None if it would not fit beside `spare_bytes`."""
+    layers, rows = outline.layers.copy(), outline.rows
     starts = rows[layers[:, FIRST_ROW], OFFSET]
     sizes = np.diff(starts)
-    headroom = int(np.diff(rows[:, OFFSET]).max(initial=0)) << stride
-    if outline.cells < max(_SMALL, 4 * headroom) or headroom > _LONGEST_RECALL:
-        stride = 1
-    kept = np.arange(sizes.size) % stride == 0
+    headroom = int(np.diff(rows[:, OFFSET]).max(initial=0)) << _STRIDE
+    thin = outline.cells > max(_SMALL, 4 * headroom * run.threads) and headroom <= _LONGEST_REPLAY
+    kept = np.arange(sizes.size) % (_STRIDE if thin else 1) == 0
     kept[-1] = True
     ends = 2 * RUN + np.cumsum(sizes * kept)
     scratch, widest = int(ends[-1]), int(sizes[~kept].max(initial=0))
-    length = scratch + (max(2 * widest, 2 * headroom, outline.cells // 8) if stride > 1 else 0)
-    kind = entry_type(cap)
-    size = length * np.dtype(kind).itemsize + 3 * rows.nbytes // 2
-    if not run.fits(size + spare_bytes):
-        return None
 
-    # While sweeping, the layers that are not kept take turns in two parts of the scratch.
+    kind = np.dtype(entry_type(cap))
+    spare_bytes += rows.nbytes * (1 + run.threads / 2)
+    share = max(2 * headroom, -(-2 * widest // run.threads)) * thin
+    if not run.fits((scratch + run.threads * share) * kind.itemsize + spare_bytes):
+        return None
+    # Scratch that is never touched costs nothing, so take more while half the memory stays free.
+    while (
+        thin
+        and share * run.threads < outline.cells // 2
+        and run.fits((scratch + 4 * run.threads * share) * kind.itemsize + spare_bytes)
+    ):
+        share *= 2
+    entries = np.empty(scratch + run.threads * share, kind)
+    entries[:RUN], entries[RUN : 2 * RUN] = 0, cap
+    registers = np.array([scratch, scratch + share, scratch, headroom])
+    table = Table(
+        layers,
+        rows,
+        outline.split,
+        cap,
+        entries,
+        np.zeros(rows.shape[0] * thin, np.int64),
+        registers,
+    )
+    run.note_table(0, (scratch + 2 * widest) * kind.itemsize + rows.nbytes)
+
+    # During the sweep, the layers that are not kept take turns in two parts of the scratch.
     places = np.where(kept, ends - sizes, scratch + np.arange(sizes.size) % 2 * widest)
     layers[:-1, SHIFT] = places - starts[:-1]
-    entries = np.empty(length, kind)
-    entries[:RUN], entries[RUN : 2 * RUN] = 0, cap
-    moved = np.zeros(rows.shape[0] if stride > 1 else 0, np.int64)
-    table = Table(layers, rows, split, cap, entries, moved, np.array([scratch, scratch, headroom]))
-    run.note_table(0, size)
     run.enter("table")
     end = outline.cells
     for layer in np.flatnonzero(sizes >= _WORTH_A_THREAD)[::-1].tolist() if run.threads > 1 else ():
@@ -57,9 +80,20 @@ def build_table(run: Run, outline: Outline, cap: int, stride: int, spare_bytes: 
     return table
 
 
-def is_whole(table: Table) -> bool:
-    """Whether every layer is kept. Only then may several threads read the table."""
-    return not table.moved.size
+def reader(table: Table, thread: int) -> Table:
+    """The table with one thread's own scratch for replayed rows. Thread 0's is the table's."""
+    if thread == 0:
+        return table
+    registers = table.registers.copy()
+    registers[: SCRATCH_END + 1] += thread * (registers[SCRATCH_END] - registers[SCRATCH])
+    registers[FREE] = registers[SCRATCH]
+    return table._replace(moved=np.zeros(table.moved.size, np.int64), registers=registers)
+
+
+def touched_bytes(readers: list[Table]) -> int:
+    first = readers[0]
+    replayed = sum(each.registers[FREE] - each.registers[SCRATCH] for each in readers)
+    return int((first.registers[SCRATCH] + replayed) * first.entries.itemsize + first.rows.nbytes)
 
 
 def _sweep(run: Run, table: Table, start: int, end: int, threads: int) -> None:

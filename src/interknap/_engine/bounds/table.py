@@ -12,14 +12,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap._engine.bounds.outline import AMPLE, FIRST_ROW, LEAST_BUDGET, LEAST_ROOM, OFFSET, SHIFT, TOP
+from interknap._engine.bounds.outline import (
+    AMPLE,
+    FIRST_ROW,
+    LEAST_BUDGET,
+    LEAST_ROOM,
+    OFFSET,
+    SHIFT,
+    TOP,
+)
 from interknap._engine.problem import Entries, Ints, Problem
 from interknap._runtime.kernel import inlined, kernel, subkernel
 
 RUN = 4096  # the longest stretch of cells played at once
 FORGOTTEN = -(1 << 60)  # the shift of a layer that is not kept
-# Registers: where the scratch entries begin, the next free one, and the most that a node needs.
-SCRATCH, FREE, HEADROOM = range(3)
+# Registers: one thread's scratch entries, the next free one, and the most that one replay needs.
+SCRATCH, SCRATCH_END, FREE, HEADROOM = range(4)
 
 
 class Table(NamedTuple):
@@ -27,7 +35,9 @@ class Table(NamedTuple):
     rows: Ints
     split: int
     cap: int
-    entries: Entries  # a run of zeros, a run of the cap, the kept layers, then scratch
+    entries: (
+        Entries  # a run of zeros, a run of the cap, the kept layers, then each thread's scratch
+    )
     moved: Ints  # for a row played again, what to add to its layer's shift
     registers: Ints
 
@@ -53,7 +63,9 @@ def find_row(table: Table, layer: int, budget: int) -> tuple[int, int, int]:
 
 
 @inlined
-def play_item(out: Entries, blocked: Entries, skipped: Entries, taken: Entries, profit: int, cap: int) -> None:
+def play_item(
+    out: Entries, blocked: Entries, skipped: Entries, taken: Entries, profit: int, cap: int
+) -> None:
     """One turn: the leader blocks the item, or lets the follower choose."""
     kind = out.dtype.type
     gain = kind(min(profit, cap))
@@ -72,7 +84,9 @@ def _stretch(row: tuple[int, int, int], room: int, length: int) -> tuple[int, in
 
 
 @inlined
-def _play_row(problem: Problem, table: Table, layer: int, budget: int, room: int, out: Entries) -> None:
+def _play_row(
+    problem: Problem, table: Table, layer: int, budget: int, room: int, out: Entries
+) -> None:
     entries, last = table.entries, table.entries[0]
     if layer < problem.profits.size:
         weight, top = problem.weights[layer], table.layers[layer + 1, TOP]
@@ -89,7 +103,14 @@ def _play_row(problem: Problem, table: Table, layer: int, budget: int, room: int
                 profit = problem.profits[layer]
             if room < weight or layer >= table.split:
                 skipped, length = _stretch(after_keep, room, length)
-            play_item(out[:length], entries[blocked:], entries[skipped:], entries[taken:], profit, table.cap)
+            play_item(
+                out[:length],
+                entries[blocked:],
+                entries[skipped:],
+                entries[taken:],
+                profit,
+                table.cap,
+            )
             last, out, room = out[length - 1], out[length:], room + length
     for cell in range(out.size):
         out[cell] = last
@@ -110,7 +131,9 @@ def play_cells(problem: Problem, table: Table, start: int, end: int) -> None:
         if first < end:
             budget = table.layers[layer, LEAST_BUDGET] + row - table.layers[layer, FIRST_ROW]
             room = table.rows[row, LEAST_ROOM] + first - table.rows[row, OFFSET]
-            _play_row(problem, table, layer, budget, room, table.entries[first + shift : end + shift])
+            _play_row(
+                problem, table, layer, budget, room, table.entries[first + shift : end + shift]
+            )
         end, row = first, row - 1
 
 
@@ -119,7 +142,9 @@ def _is_missing(table: Table, layer: int, budget: int) -> bool:
     if table.layers[layer, SHIFT] != FORGOTTEN:
         return False
     row = _row_number(table, layer, budget)
-    return bool(row >= 0 and not table.moved[row] and table.rows[row + 1, OFFSET] > table.rows[row, OFFSET])
+    return bool(
+        row >= 0 and not table.moved[row] and table.rows[row + 1, OFFSET] > table.rows[row, OFFSET]
+    )
 
 
 @inlined
@@ -133,7 +158,7 @@ def _replay(problem: Problem, table: Table, layer: int, budget: int) -> int:
     """Play a missing row, after all the missing rows that it rests on."""
     at, cells = table.registers, 0
     while _is_missing(table, layer, budget):
-        if cells == 0 and at[FREE] + at[HEADROOM] > table.entries.size:
+        if cells == 0 and at[FREE] + at[HEADROOM] > at[SCRATCH_END]:
             for row in range(table.moved.size):
                 table.moved[row] = 0
             at[FREE] = at[SCRATCH]
@@ -147,7 +172,14 @@ def _replay(problem: Problem, table: Table, layer: int, budget: int) -> int:
             deep += 1
         row = _row_number(table, deep, left)
         length = table.rows[row + 1, OFFSET] - table.rows[row, OFFSET]
-        _play_row(problem, table, deep, left, table.rows[row, LEAST_ROOM], table.entries[at[FREE] : at[FREE] + length])
+        _play_row(
+            problem,
+            table,
+            deep,
+            left,
+            table.rows[row, LEAST_ROOM],
+            table.entries[at[FREE] : at[FREE] + length],
+        )
         table.moved[row] = at[FREE] - table.rows[row, OFFSET] - FORGOTTEN
         at[FREE] += length
         cells += length

@@ -16,7 +16,7 @@ DONE, PAUSED, FULL = range(3)
 
 # Registers.
 CRITICAL, GREEDY_ROOM, GREEDY_PROFIT, LEFT, RIGHT, SIZE, STEPS, ARCHIVED = range(8)
-BEST, BEST_TRAIL, BEST_STEPS, BEST_EXTRA, WORK = range(8, 13)
+BEST, BEST_TRAIL, BEST_STEPS, WORK = range(8, 12)
 
 # A state's trail holds its last flips as bits, below the place of its earlier ones in the archive.
 _BLOCK = 24
@@ -54,7 +54,7 @@ def begin(problem: Problem, blocked: Mask, core: Core, to_beat: int) -> None:
     at[CRITICAL], at[GREEDY_ROOM], at[GREEDY_PROFIT] = critical, room, profit
     at[LEFT], at[RIGHT], at[STEPS], at[ARCHIVED] = critical - 1, critical, 0, 0
     at[SIZE] = 1 if critical < blocked.size else 0
-    at[BEST], at[BEST_TRAIL], at[BEST_STEPS], at[BEST_EXTRA] = max(profit, to_beat), 0, 0, -1
+    at[BEST], at[BEST_TRAIL], at[BEST_STEPS] = max(profit, to_beat), 0, 0
     at[WORK] = critical // 4
     core.states[0, 0, 0], core.states[0, 0, 1], core.states[0, 0, 2] = -room, profit, 0
 
@@ -123,7 +123,7 @@ def _flip(core: Core, weight: int, profit: int, add_rate: float, drop_rate: floa
             continue
         highest = earned
         if excess <= 0 and earned > best:
-            best, at[BEST_TRAIL], at[BEST_STEPS], at[BEST_EXTRA] = earned, trail, steps + 1, -1
+            best, at[BEST_TRAIL], at[BEST_STEPS] = earned, trail, steps + 1
         if _may_gain(float(earned - best - 1), -excess * (add_rate if excess <= 0 else drop_rate)):
             if kept > 0 and new[kept - 1, 0] == excess:
                 kept -= 1
@@ -131,27 +131,6 @@ def _flip(core: Core, weight: int, profit: int, add_rate: float, drop_rate: floa
             kept += 1
     at[STEPS], at[SIZE], at[BEST] = steps + 1, kept, best
     at[WORK] += 2 * size + 4
-
-
-@kernel
-def pair_with_outsiders(problem: Problem, blocked: Mask, core: Core) -> None:
-    """Try each item outside the core on its best state, which often fills the knapsack exactly."""
-    at = core.registers
-    states = core.states[at[STEPS] % 2]
-    for item in range(max(0, at[LEFT] - 50_000), min(blocked.size, at[RIGHT] + 50_000)):
-        if blocked[item] or at[LEFT] < item < at[RIGHT]:
-            continue
-        sign = 1 if item >= at[RIGHT] else -1
-        low, high = 0, at[SIZE]
-        while low < high:
-            middle = (low + high) // 2
-            if states[middle, 0] + sign * problem.weights[item] <= 0:
-                low = middle + 1
-            else:
-                high = middle
-        if low > 0 and states[low - 1, 1] + sign * problem.profits[item] > at[BEST]:
-            at[BEST] = states[low - 1, 1] + sign * problem.profits[item]
-            at[BEST_TRAIL], at[BEST_STEPS], at[BEST_EXTRA] = states[low - 1, 2], at[STEPS], item
 
 
 @kernel
@@ -167,8 +146,6 @@ def trace(blocked: Mask, core: Core, packed: Mask) -> None:
             packed[core.flipped[step]] = core.flipped[step] >= critical
         if step > 0 and step % _BLOCK == 0:
             trail = core.archive[trail >> _BLOCK]
-    if at[BEST_EXTRA] >= 0:
-        packed[at[BEST_EXTRA]] = at[BEST_EXTRA] >= critical
 
 
 @subkernel

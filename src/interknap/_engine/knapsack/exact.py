@@ -1,5 +1,6 @@
 """Solve one knapsack within the limits of a run."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,12 +8,14 @@ import numpy as np
 from interknap._engine.knapsack import core as kernels
 from interknap._engine.knapsack.ceiling import cardinality_ceiling
 from interknap._engine.knapsack.core import ARCHIVED, BEST, SIZE, STEPS, WORK, Core
+from interknap._engine.knapsack.pairing import pair_with_outsiders
 from interknap._engine.limits import Limits
 from interknap._engine.problem import Mask, Problem
 
-_SLICE = 2_000_000
-_MOST_STATES = 1 << 25  # one step over more would overrun a time limit
-_HARD_FROM = 400  # work for each item, past which the dearer bound pays
+_SLICE = 500_000
+_MOST_STATES = 1 << 23  # one step over more would overrun a time limit
+_HARD, _HARD_FOR_EACH = 200_000, 400  # work past which pairing, then the dearer bound, pays
+_MOST_COUNTED = 30_000  # items; that bound sorts them many times
 
 
 class Reply(NamedTuple):
@@ -23,35 +26,39 @@ class Reply(NamedTuple):
     exact: bool
 
 
-def best_packing(problem: Problem, blocked: Mask, limits: Limits) -> Reply:
+def best_packing(
+    problem: Problem, blocked: Mask, limits: Limits, effort: float = math.inf
+) -> Reply:
     """The follower's best reply. Costs and budget play no part."""
     core = kernels.new_core(blocked.size)
     at = core.registers
     kernels.begin(problem, blocked, core, -1)
     ceiling = _linear_ceiling(problem, core)
-    next_pairing, tightened, work = 1_000_000, False, _SLICE // 4
-    while (outcome := kernels.grow(problem, blocked, core, ceiling, work)) != kernels.DONE:
-        if outcome == kernels.FULL:
-            if (larger := _enlarged(core, limits)) is None:
-                break
-            core = larger
-        if at[WORK] >= next_pairing:
-            kernels.pair_with_outsiders(problem, blocked, core)
-            next_pairing = 2 * int(at[WORK])
-        if at[WORK] >= _SLICE // 4 and limits.expired():
+    pair_at, count_at = _HARD, _HARD + _HARD_FOR_EACH * blocked.size
+    paired, outsiders = -1, None
+    while (outcome := kernels.grow(problem, blocked, core, ceiling, _SLICE)) != kernels.DONE:
+        if at[WORK] >= _SLICE and (limits.expired() or at[WORK] > effort):
             break
-        if (
-            not tightened
-            and at[WORK] >= 1_000_000 + _HARD_FROM * blocked.size
-            and blocked.size < 50_000
-        ):
+        larger = _enlarged(core, limits) if outcome == kernels.FULL else core
+        if at[WORK] >= pair_at or larger is None:
+            pair_at = 2 * int(at[WORK])
+            better, complete = pair_with_outsiders(problem, blocked, core)
+            if better is not None:
+                paired, outsiders = int(at[BEST]), better
+            ceiling = int(at[BEST]) if complete else ceiling
+        if at[WORK] >= count_at and blocked.size <= _MOST_COUNTED:
+            count_at = 8 * int(at[WORK])
             profits, weights = problem.profits[~blocked], problem.weights[~blocked]
             ceiling = min(
                 ceiling, cardinality_ceiling(profits, weights, problem.capacity, int(at[BEST]))
             )
-            tightened = True
+        if larger is None:
+            break
+        core = larger
     packed = np.empty_like(blocked)
     kernels.trace(blocked, core, packed)
+    if at[BEST] == paired:
+        packed[outsiders] ^= True
     exact = outcome == kernels.DONE or bool(at[BEST] >= ceiling)
     return Reply(int(at[BEST]) if exact else ceiling, packed, exact)
 
@@ -67,7 +74,7 @@ def _enlarged(core: Core, limits: Limits) -> Core | None:
     side, size, archived = (int(core.registers[index]) for index in (STEPS, SIZE, ARCHIVED))
     states, archive = core.states, core.archive
     if 2 * size > states.shape[1]:
-        if size > _MOST_STATES // 4 or not limits.fits(states.nbytes + archive.nbytes + 192 * size):
+        if size > _MOST_STATES or not limits.fits(states.nbytes + archive.nbytes + 192 * size):
             return None
         states = np.empty((2, 4 * size, 3), np.int64)
         states[side % 2, :size] = core.states[side % 2, :size]

@@ -31,19 +31,31 @@ class Plan(NamedTuple):
     cheapest_later: int  # the least cost after the critical item
 
 
-def plan_search(problem: Problem, relaxation: Relaxation, game: Game, critical: int, target: int) -> tuple[Plan, Mask, int, int]:
+def plan_search(
+    problem: Problem, relaxation: Relaxation, game: Game, critical: int, target: int
+) -> tuple[Plan, Mask, int, int]:
     """The plan, the items that are surely blocked, and the budget and room left by sure items."""
     x, y = relaxation.prices[critical].tolist()
     own = relaxation._replace(bars=relaxation.bars.copy())
     blocked = np.zeros(problem.profits.size, np.bool_)
     regrets = np.empty(critical)
-    turns, budget, room = _fix(problem, own, game, critical, x, y, float(target - 1), regrets, blocked)
+    turns, budget, room = _fix(
+        problem, own, game, critical, x, y, float(target - 1), regrets, blocked
+    )
     items = np.flatnonzero(regrets >= 0)
     items = items[np.argsort(-regrets[items], kind="stable")]
     levels = items.size + 1
     plan = Plan(
-        critical, items, np.empty((levels, 3)), np.empty(levels, np.int64), np.empty((levels, 3), np.int64),
-        np.empty(game.gains.shape[1]), game.unit, x, y, int(problem.costs[critical + 1 :].min(initial=problem.budget + 1)),
+        critical,
+        items,
+        np.empty((levels, 3)),
+        np.empty(levels, np.int64),
+        np.empty((levels, 3), np.int64),
+        np.empty(game.gains.shape[1]),
+        game.unit,
+        x,
+        y,
+        int(problem.costs[critical + 1 :].min(initial=problem.budget + 1)),
     )
     _price_levels(problem, own, game, turns, regrets, plan)
     mark_dominance(problem, items, plan.dominance)
@@ -51,7 +63,17 @@ def plan_search(problem: Problem, relaxation: Relaxation, game: Game, critical: 
 
 
 @kernel
-def _fix(problem: Problem, own: Relaxation, game: Game, critical: int, x: float, y: float, most: float, regrets: Floats, blocked: Mask) -> tuple[int, int, int]:
+def _fix(
+    problem: Problem,
+    own: Relaxation,
+    game: Game,
+    critical: int,
+    x: float,
+    y: float,
+    most: float,
+    regrets: Floats,
+    blocked: Mask,
+) -> tuple[int, int, int]:
     """Fix each item whose other choice lifts the plane above `most`, and set its regret to -1.
 
     Blocking an item also takes its swap from the follower. So an item that may be swapped is
@@ -95,7 +117,9 @@ def _fix(problem: Problem, own: Relaxation, game: Game, critical: int, x: float,
 
 
 @kernel
-def _price_levels(problem: Problem, own: Relaxation, game: Game, turns: int, regrets: Floats, plan: Plan) -> None:
+def _price_levels(
+    problem: Problem, own: Relaxation, game: Game, turns: int, regrets: Floats, plan: Plan
+) -> None:
     """Play the open swaps in the order of the search, then the rest, and keep each level's plane."""
     critical, x, y = plan.critical, plan.budget_price, plan.weight_price
     chosen, is_swap, count = game.spare, game.losses, 0
@@ -122,7 +146,10 @@ def _price_levels(problem: Problem, own: Relaxation, game: Game, turns: int, reg
         if level < plan.items.size:
             item = plan.items[level]
             regret = lean(own, item, x, y)
-            plan.prices[level, IF_BLOCKED], plan.prices[level, IF_KEPT] = max(regret, 0.0), max(-regret, 0.0)
+            plan.prices[level, IF_BLOCKED], plan.prices[level, IF_KEPT] = (
+                max(regret, 0.0),
+                max(-regret, 0.0),
+            )
             weight += problem.weights[item]
             if is_swap[item]:
                 turn -= 1

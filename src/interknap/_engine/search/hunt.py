@@ -62,6 +62,7 @@ class Hunt:
     def pursue(self, effort: float) -> bool:
         """Go on for about `effort` more work. Return whether the round is over, and proved."""
         run, stop_at = self._run, self.work + effort
+        run.enter("search")
         while self._recruit(run.threads if self.work >= _SLICE else 1):
             run.check()
             self.target = min(self.target, run.cutoff)

@@ -1,7 +1,7 @@
 """Remember nodes that bounds alone closed, so that their equals need no search.
 
-Two nodes with the same depth, budget, room, relevant choices and window shape make the same
-look-ups below them. If the one with less profit was closed by those, so is the other. Both
+Two nodes with the same depth, budget, room, relevant choices and window make the same look-ups
+below them. On a table that never rises with the budget, the second may also have less. Both
 stores are direct-mapped and compare whole keys, so a collision only ever forgets.
 """
 
@@ -12,20 +12,20 @@ import numpy as np
 from interknap._engine.problem import Entries, Ints
 from interknap._runtime.kernel import inlined
 
-Key = tuple[int, int, int, int, int]
+Key = tuple[int, int, int, int, int, int]
 
 
 class Memo(NamedTuple):
     shapes: Entries  # windows less their first entry
     serials: Ints  # of each stored shape, and last the number issued
-    closed: Ints  # a key, then the profit with which it was closed
+    closed: Ints  # a key, then the budget with which it was closed
 
 
 def new_memo(slots: int, window: int, kind: Any, issued: int = 0) -> Memo:
     """`slots` is a power of two."""
     serials = np.zeros(slots // 16 + 1, np.int64)
     serials[-1] = issued
-    return Memo(np.zeros((slots // 16, window), kind), serials, np.zeros((slots, 6), np.int64))
+    return Memo(np.zeros((slots // 16, window), kind), serials, np.zeros((slots, 7), np.int64))
 
 
 @inlined
@@ -33,7 +33,9 @@ def shape_serial(memo: Memo, window: Entries) -> int:
     """A positive number that only windows of this shape have."""
     kind, top, digest = window.dtype.type, window[0], np.uint32(0)
     for extra in range(window.size):
-        spread = np.uint32(np.uint32(np.uint32(extra) * np.uint32(extra + 77)) * np.uint32(0x9E3779B1))
+        spread = np.uint32(
+            np.uint32(np.uint32(extra) * np.uint32(extra + 77)) * np.uint32(0x9E3779B1)
+        )
         digest = np.uint32(digest + np.uint32(np.uint32(top - window[extra]) * spread))
     slot = np.int64(digest >> 10) & memo.shapes.shape[0] - 1
     shape, differences = memo.shapes[slot], kind(0)
@@ -56,18 +58,18 @@ def _slot(memo: Memo, key: Key) -> int:
 
 
 @inlined
-def was_closed(memo: Memo, key: Key, profit: int) -> bool:
+def was_closed(memo: Memo, key: Key, budget: int) -> bool:
     entry = memo.closed[_slot(memo, key)]
-    same = entry[5] <= profit
-    for part in range(5):
+    same = entry[6] >= budget
+    for part in range(6):
         same &= entry[part] == key[part]
     return bool(same)
 
 
 @inlined
-def remember(memo: Memo, key: Key, profit: int) -> None:
-    if not was_closed(memo, key, profit):
+def remember(memo: Memo, key: Key, budget: int) -> None:
+    if not was_closed(memo, key, budget):
         entry = memo.closed[_slot(memo, key)]
-        for part in range(5):
+        for part in range(6):
             entry[part] = key[part]
-        entry[5] = profit
+        entry[6] = budget

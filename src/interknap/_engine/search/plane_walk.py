@@ -42,12 +42,19 @@ class PlaneWalker(Walker):
         self._problem, self._plan, self._trail = problem, plan, trail
 
     @classmethod
-    def at_root(cls, problem: Problem, relaxation: Relaxation, game: Game, critical: int, target: int) -> Self:
+    def at_root(
+        cls, problem: Problem, relaxation: Relaxation, game: Game, critical: int, target: int
+    ) -> Self:
         plan, blocked, budget, room = plan_search(problem, relaxation, game, critical, target)
         levels = plan.items.size + 1
         trail = Trail(
-            np.zeros(7, np.int64), np.zeros((levels, 4), np.int64), np.zeros(levels),
-            np.empty(blocked.size - critical, np.int64), np.zeros_like(blocked), blocked, np.empty_like(blocked),
+            np.zeros(7, np.int64),
+            np.zeros((levels, 4), np.int64),
+            np.zeros(levels),
+            np.empty(blocked.size - critical, np.int64),
+            np.zeros_like(blocked),
+            blocked,
+            np.empty_like(blocked),
         )
         trail.nodes[0, _BUDGET], trail.nodes[0, _ROOM] = budget, room
         walker = cls(problem, plan, trail)
@@ -103,10 +110,17 @@ def _decide(problem: Problem, plan: Plan, trail: Trail, most: float, work: int) 
         charge = trail.charges[level] + prices[level, IF_KEPT - block]
         budget -= block * problem.costs[item]
         room -= (1 - block) * problem.weights[item]
-        clash = plan.dominance[level, NEEDS_BLOCKED] & ~recent if block else plan.dominance[level, NEEDS_KEPT] & recent
+        clash = (
+            plan.dominance[level, NEEDS_BLOCKED] & ~recent
+            if block
+            else plan.dominance[level, NEEDS_KEPT] & recent
+        )
         if (
             (charge + prices[level + 1, REMAINDER] <= most)
-            & (budget >= 0) & (room >= 0) & (room - plan.weight_left[level + 1] < heaviest) & (clash == 0)
+            & (budget >= 0)
+            & (room >= 0)
+            & (room - plan.weight_left[level + 1] < heaviest)
+            & (clash == 0)
         ):
             trail.blocked[item] = block
             level += 1
@@ -125,7 +139,11 @@ def _branch(problem: Problem, plan: Plan, trail: Trail) -> bool:
     at = trail.registers
     if at[_LATER_BUDGET] >= plan.cheapest_later:
         for item in range(plan.critical + 1, trail.packed.size):
-            if trail.packed[item] and not trail.pinned[item] and problem.costs[item] <= at[_LATER_BUDGET]:
+            if (
+                trail.packed[item]
+                and not trail.pinned[item]
+                and problem.costs[item] <= at[_LATER_BUDGET]
+            ):
                 trail.blocked[item] = trail.pinned[item] = True
                 trail.later[at[_LATER]] = item
                 at[_LATER] += 1
@@ -158,7 +176,7 @@ def _walk(problem: Problem, plan: Plan, trail: Trail, core: Core, target: int, w
             if at[_LATER_BUDGET] >= plan.cheapest_later:
                 trace(trail.blocked, core, trail.packed)
             at[LEAVES] += 1
-            at[SPENT] += 4 * core.registers[WORK] + 50
+            at[SPENT] += 8 * core.registers[WORK] + 100
         else:
             at[_STEP] = _REPLY if _branch(problem, plan, trail) else _DECIDE
     return PAUSED

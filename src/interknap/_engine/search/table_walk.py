@@ -4,11 +4,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from interknap._engine.bounds.sweep import is_whole
 from interknap._engine.bounds.table import Table, recall
 from interknap._engine.knapsack.core import WORK, Core, refutes
 from interknap._engine.problem import Entries, Ints, Mask, Problem
 from interknap._engine.run import Run
+from interknap._engine.search.desks import Desks
 from interknap._engine.search.dominance import (
     NEEDS_BLOCKED,
     NEEDS_KEPT,
@@ -17,7 +17,7 @@ from interknap._engine.search.dominance import (
     with_choice,
 )
 from interknap._engine.search.hunt import AT_LEAF, EXHAUSTED, LEAVES, NODES, PAUSED, SPENT, Walker
-from interknap._engine.search.merging import Key, Memo, new_memo, remember, shape_serial, was_closed
+from interknap._engine.search.merging import Key, Memo, remember, shape_serial, was_closed
 from interknap._engine.search.window import add_item, bound_node
 from interknap._runtime.kernel import inlined, kernel
 
@@ -26,12 +26,12 @@ _BUDGET, _ROOM, _WINDOW, _RECENT, _SHAPE, _IF_KEPT, _IF_BLOCKED = range(7)
 # Registers of our own, after the counters. Nodes above CLEAN have needed more than bounds.
 _DEPTH, _FRESH, _CLEAN, _MERGED = range(3, 7)
 _CLOSED = np.iinfo(np.int64).max
-_MOST_SLOTS = 1 << 22
 
 
 class Style(NamedTuple):
     window: int  # entries
     reductions: bool  # dominance and merging
+    monotone: bool = False  # the table's entries never rise with the budget
     greedy_follower: bool = False
 
 
@@ -39,6 +39,7 @@ class Rules(NamedTuple):
     cheapest: Ints  # the least cost from each item on
     dominance: Ints
     merging: bool
+    monotone: bool
     greedy_follower: bool  # the decided items are packed greedily, in a window of one entry
 
 
@@ -50,16 +51,14 @@ class Path(NamedTuple):
 
 
 class TableWalker(Walker):
-    def __init__(self, problem: Problem, table: Table, rules: Rules, path: Path, memos: list[Memo]) -> None:
+    def __init__(self, problem: Problem, rules: Rules, path: Path, desks: Desks) -> None:
         super().__init__(path.registers, path.blocked)
-        self._problem, self._table, self._rules, self._path = problem, table, rules, path
-        self._memos = memos  # left by walkers that have finished
-        self._memo = memos.pop() if memos else new_memo(256, path.windows.shape[1], path.windows.dtype)
-        self._nodes = 0
+        self._problem, self._rules, self._path = problem, rules, path
+        self._desks, self._desk = desks, desks.take()
 
     @classmethod
     def at_root(cls, problem: Problem, table: Table, style: Style) -> Self:
-        window, reductions, greedy_follower = style
+        window, reductions, monotone, greedy_follower = style
         size = problem.profits.size
         cheapest = np.append(np.minimum.accumulate(problem.costs[::-1])[::-1], _CLOSED)
         masks = np.zeros((size + 1, 3), np.int64)
@@ -73,34 +72,32 @@ class TableWalker(Walker):
         )
         path.registers[_FRESH] = 1
         path.nodes[0, _BUDGET], path.nodes[0, _ROOM] = problem.budget, problem.capacity
-        return cls(problem, table, Rules(cheapest, masks, reductions, greedy_follower), path, [])
+        rules = Rules(cheapest, masks, reductions, monotone, greedy_follower)
+        return cls(problem, rules, path, Desks(table, window if reductions else 1))
 
     @property
     def merged(self) -> int:
         return int(self._path.registers[_MERGED])
 
     def advance(self, target: int, work: int) -> int:
-        return _walk(self._problem, self._table, self._rules, self._path, self._memo, self.core, target, work)
+        table, memo = self._desk.table, self._desk.memo
+        return _walk(self._problem, table, self._rules, self._path, memo, self.core, target, work)
 
     def settle(self, run: Run) -> None:
         run.settle(self._path.blocked)
 
     def report(self, run: Run, outcome: int) -> int:
-        self._nodes += int(self._path.registers[NODES])
-        memo, slots = self._memo, 8 * self._memo.closed.shape[0]
+        nodes = int(self._path.registers[NODES])
+        self._desks.note(run, self._desk, nodes * self._rules.merging)
         if outcome == EXHAUSTED:
-            self._memos.append(memo)
-        elif self._rules.merging and slots <= min(_MOST_SLOTS, 32 * self._nodes):
-            size = 8 * (memo.closed.nbytes + memo.shapes.nbytes)
-            if size < 1 << 29 and run.fits(self._table.entries.nbytes + 2 * run.threads * size):
-                self._memo = new_memo(slots, memo.shapes.shape[1], memo.shapes.dtype, memo.serials[-1])
+            self._desks.free.append(self._desk)
         return super().report(run, outcome)
 
     def split(self) -> Self | None:
         mine = self._path
         bounds = mine.nodes[: mine.registers[_DEPTH], _IF_KEPT:]
         given = np.flatnonzero(bounds.min(axis=1) < _CLOSED)[::2]
-        if not given.size or not is_whole(self._table):
+        if not given.size:
             return None
         mine.registers[_CLEAN] = max(mine.registers[_CLEAN], given[-1] + 1)
         theirs = Path(*(array.copy() for array in mine))
@@ -109,7 +106,7 @@ class TableWalker(Walker):
         theirs.nodes[:, _SHAPE] = 0  # serials belong to one memo
         theirs.registers[_FRESH], theirs.registers[_CLEAN] = 0, mine.registers[_DEPTH] + 1
         bounds[given] = _CLOSED
-        return type(self)(self._problem, self._table, self._rules, theirs, self._memos)
+        return type(self)(self._problem, self._rules, theirs, self._desks)
 
 
 @inlined
@@ -149,9 +146,12 @@ def _expand(
 
 @inlined
 def _descend(problem: Problem, rules: Rules, path: Path, depth: int) -> None:
-    """Move to the open child with the lower bound."""
+    """Move to the open child with the lower bound.
+
+    On a tie, keeping goes first where merging can use that it leaves more budget.
+    """
     node, child = path.nodes[depth], path.nodes[depth + 1]
-    block = np.int64(node[_IF_KEPT] == _CLOSED)
+    block = np.int64(node[_IF_BLOCKED] - (not rules.monotone) < node[_IF_KEPT])
     node[_IF_KEPT + block] = _CLOSED
     path.blocked[depth] = block
     child[_BUDGET] = node[_BUDGET] - block * problem.costs[depth]
@@ -164,7 +164,11 @@ def _descend(problem: Problem, rules: Rules, path: Path, depth: int) -> None:
 @inlined
 def _key(rules: Rules, path: Path, node: Ints, depth: int) -> Key:
     choices = node[_RECENT] & rules.dominance[depth, STILL_MATTERS]
-    return depth, np.int64(path.windows[node[_WINDOW], 0]), node[_ROOM], choices, node[_SHAPE]
+    profit, budget = (
+        np.int64(path.windows[node[_WINDOW], 0]),
+        -1 if rules.monotone else node[_BUDGET],
+    )
+    return depth, profit, node[_ROOM], choices, node[_SHAPE], budget
 
 
 @inlined
@@ -174,11 +178,20 @@ def _is_known(problem: Problem, rules: Rules, path: Path, memo: Memo, depth: int
     if not node[_SHAPE]:
         node[_SHAPE] = shape_serial(memo, window)
     path.registers[SPENT] += 100
-    return was_closed(memo, _key(rules, path, node, depth), -node[_BUDGET])
+    return was_closed(memo, _key(rules, path, node, depth), node[_BUDGET])
 
 
 @kernel
-def _walk(problem: Problem, table: Table, rules: Rules, path: Path, memo: Memo, core: Core, target: int, work: int) -> int:
+def _walk(
+    problem: Problem,
+    table: Table,
+    rules: Rules,
+    path: Path,
+    memo: Memo,
+    core: Core,
+    target: int,
+    work: int,
+) -> int:
     at = path.registers
     while at[SPENT] < work:
         depth = at[_DEPTH]
@@ -204,7 +217,7 @@ def _walk(problem: Problem, table: Table, rules: Rules, path: Path, memo: Memo, 
             return EXHAUSTED
         else:
             if rules.merging and depth >= at[_CLEAN]:
-                remember(memo, _key(rules, path, node, depth), -node[_BUDGET])
+                remember(memo, _key(rules, path, node, depth), node[_BUDGET])
             path.blocked[depth - 1] = False
             at[_DEPTH] = depth - 1
     return PAUSED
