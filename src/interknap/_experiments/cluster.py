@@ -7,10 +7,11 @@ from typing import Any
 
 from interknap import __version__
 from interknap._experiments.job import CRASHED, ERROR, Job, failure
-from interknap._experiments.pool import Pool
+from interknap._experiments.pool import Pool, share_of
 from interknap._experiments.records import Record
 from interknap._model.errors import InputError
 from interknap._model.extras import import_extra
+from interknap._runtime.machine import available_memory
 
 _CONNECT_SECONDS = 10
 _pools: list[Pool] = []
@@ -69,4 +70,5 @@ def _run_there(job: Job | Record) -> Record:
         if not _pools:
             _pools.append(Pool())
     worker = import_extra("distributed", "cluster").get_worker()
-    return _pools[0].run(job, among=worker.state.nthreads)
+    memory = worker.memory_manager.memory_limit or available_memory()
+    return _pools[0].run(job, share_of(memory, worker.state.nthreads))

@@ -79,18 +79,17 @@ class Pool:
     """Workers that start when needed and are kept. Each calling thread gets one to itself."""
 
     def __init__(self) -> None:
-        self._memory = int(_SAFE_SHARE * available_memory())
         self._announce = on_compile.get()
         self._lock = Lock()
         self._idle: list[_Worker] = []
         self._busy: set[_Worker] = set()
         self._closed = False
 
-    def run(self, job: Job, among: int) -> Record:
-        """The record of a job that shares this machine's memory among so many."""
+    def run(self, job: Job, memory_share: int | None) -> Record:
+        """The record of a job that, unless it has a limit of its own, may use so many bytes."""
         for _ in range(_ATTEMPTS_TO_START):
             worker = self._take()
-            worker.send((job, self._memory // among if among > 1 else None))
+            worker.send((job, memory_share))
             ready = worker.receive(self._announce)
             outcome = ready and worker.receive(self._announce)
             with self._lock:
@@ -122,6 +121,11 @@ class Pool:
                 self._idle.pop().end()
 
 
+def share_of(memory: int, runs: int) -> int:
+    """The memory limit for each of so many runs at once."""
+    return int(_SAFE_SHARE * memory / runs)
+
+
 def run_here(jobs: Sequence[Job], workers: int | None) -> Generator[Record, None, None]:
     """Yield each job's record as it ends. By default as many run at once as the cores allow."""
     pool = Pool()
@@ -129,9 +133,10 @@ def run_here(jobs: Sequence[Job], workers: int | None) -> Generator[Record, None
         for threads, group in groupby(jobs, lambda job: job.header["threads"]):
             alike = list(group)
             at_once = min(len(alike), workers or max(1, usable_cores() // threads))
+            share = share_of(available_memory(), at_once) if at_once > 1 else None
             executor = ThreadPoolExecutor(at_once)
             try:
-                for future in as_completed([executor.submit(pool.run, x, at_once) for x in alike]):
+                for future in as_completed([executor.submit(pool.run, x, share) for x in alike]):
                     yield future.result()
             finally:
                 executor.shutdown(wait=False, cancel_futures=True)
