@@ -127,7 +127,7 @@ class Rounds:
                 self._game = new_game(run.problem, self._details.pop(0))
                 return 0
             self._details.pop(0)
-        if not self._table and hunt.pursue(4 * _SHORT):
+        if not self._table and hunt.pursue(4 * _SHORT + 300 * sum(criticals)):
             return hunt.work + 1
         if self._round_down(target, 6):
             return 0

@@ -22,4 +22,6 @@ def block_greedily(run: Run, effort: float) -> int:
     blocked = np.empty_like(choice.packed)
     blocked[order] = choice.packed
     run.greedy_value = run.offer(blocked).value
+    if not budget and run.incumbent.reply.exact:
+        run.prove(run.value)  # the leader has no choice
     return int(profits.sum()) - choice.value

@@ -44,3 +44,15 @@ def _linear_packing(profits: Floats, weights: Ints, capacity: int) -> tuple[floa
         return 0.0, whole
     item = order[whole]
     return profits[item] / weights[item], whole + 1 - (loads[whole] - capacity) / weights[item]
+
+
+def residue_ceiling(profits: Ints, ceiling: int) -> int:
+    """Lower a bound to a residue that a sum can have, if nearly all profits share a divisor."""
+    for modulus in {int(np.gcd.reduce(profits)) or 1, *range(2, 33)}:
+        strays = profits[profits % modulus > 0]
+        if strays.size < modulus - 1:
+            residues = {0}
+            for profit in strays.tolist():
+                residues |= {(residue + profit) % modulus for residue in residues}
+            ceiling -= min((ceiling - residue) % modulus for residue in residues)
+    return ceiling

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from interknap._engine.knapsack import core as kernels
-from interknap._engine.knapsack.ceiling import cardinality_ceiling
+from interknap._engine.knapsack.ceiling import cardinality_ceiling, residue_ceiling
 from interknap._engine.knapsack.core import ARCHIVED, BEST, SIZE, STEPS, WORK, Core
 from interknap._engine.knapsack.pairing import pair_with_outsiders
 from interknap._engine.limits import Limits
@@ -52,6 +52,7 @@ def best_packing(
             ceiling = min(
                 ceiling, cardinality_ceiling(profits, weights, problem.capacity, int(at[BEST]))
             )
+            ceiling = residue_ceiling(profits, ceiling)
         if larger is None:
             break
         core = larger
