@@ -175,4 +175,6 @@ def _result(run: Run, presolved: Presolved, units: _Units, method: str) -> Resul
 
 def precompile() -> None:
     """Compile or load every kernel."""
-    solve(Instance([7, 5, 5, 9, 4], [6, 5, 5, 7, 3], [4, 3, 3, 2, 2], 10, 4))
+    from interknap._engine.warm_up import warm_up
+
+    warm_up()

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from interknap._engine.bounds.grid import Grid
 from interknap._engine.bounds.lp import Relaxation, lp_test
 from interknap._engine.bounds.outline import full_outline
 from interknap._engine.bounds.sweep import build_table
@@ -30,10 +31,12 @@ def solve_comb(run: Run, *, weak_table: bool = False, greedy_follower: bool = Fa
     solve_greedy(run)
     run.enter("table")
     problem = run.problem
-    outline = full_outline(run, problem.profits.size if weak_table else 0)
+    outline = full_outline(run, Grid(problem), problem.profits.size if weak_table else 0)
     window = 1 if greedy_follower else problem.capacity + 1
     style = Style(window, reductions=False, greedy_follower=greedy_follower)
-    hunts = None if outline is None else TableHunts.on(run, outline, run.value, style)
+    hunts = (
+        None if outline is None else TableHunts.on(run, Grid(problem), outline, run.value, style)
+    )
     if hunts is None:
         run.give_up()
     run.note_root(hunts.root)
@@ -45,8 +48,8 @@ def solve_approx(run: Run) -> None:
     solve_greedy(run)
     run.enter("table")
     problem = run.problem
-    outline = full_outline(run, problem.profits.size)
-    table = None if outline is None else build_table(run, outline, run.value)
+    outline = full_outline(run, Grid(problem), problem.profits.size)
+    table = None if outline is None else build_table(run, problem, outline, run.value)
     if table is None:
         run.give_up()
     _, weights, costs, room, budget = problem

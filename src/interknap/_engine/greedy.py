@@ -10,8 +10,8 @@ from interknap._engine.run import Run
 def block_greedily(run: Run, effort: float) -> int:
     """Offer that blocking. Return a lower bound on the profit that any blocking leaves.
 
-    Unless a limit or `effort` cut the leader's knapsack short, that is at least the value offered. So no
-    blocking whose leftovers all fit can do better, and later steps may assume a critical item.
+    Unless a limit or `effort` cut the leader's knapsack short, that is at least the value offered.
+    So no blocking whose leftovers all fit can do better, and later steps assume a critical item.
     """
     run.enter("greedy")
     profits, _, costs, _, budget = run.problem

@@ -67,8 +67,8 @@ def _split_copies(
 ) -> tuple[Ints, Ints, Mask]:
     """Each item's origin and size, and whether the leader may block it."""
     if copies.max(initial=0) <= 1:
-        origins = np.flatnonzero(copies)
-        return origins, copies[origins], scaled.costs[origins] <= budget
+        present = np.flatnonzero(copies)
+        return present, copies[present], scaled.costs[present] <= budget
 
     packable = np.where(scaled.weights > 0, capacity // np.maximum(scaled.weights, 1), _HUGE)
     exposed = np.minimum(copies, budget // np.maximum(scaled.costs, 1))
@@ -78,7 +78,7 @@ def _split_copies(
     if exposed.sum(dtype=float) > MOST_ITEMS:
         raise InputError(
             f"copies: the budget reaches {exposed.sum(dtype=float):,.0f} single copies (most of "
-            f"all of item {exposed.argmax()}), and the limit is {MOST_ITEMS:,}; count in larger lots"
+            f"all of item {exposed.argmax()}), and the limit is {MOST_ITEMS:,}; use larger lots"
         )
 
     items = np.arange(copies.size)

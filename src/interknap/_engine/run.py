@@ -28,7 +28,7 @@ class Goal(NamedTuple):
 
 
 class Run:
-    """A method is a function of a `Run`. It works until `check` raises, or it has no more to try."""
+    """A method is a function of a `Run` that works until `check` raises or it has no more ideas."""
 
     def __init__(
         self,

@@ -13,7 +13,10 @@ class InputError(ValueError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a solve. ``result`` holds the best blocking and bound so far."""
+    """Ctrl-C stopped a solve. ``result`` holds the best blocking and bound so far.
+
+    From `frontier`, `cheapest` or `evaluate`, it holds that function's answer so far.
+    """
 
     def __init__(self, result: Result) -> None:
         super().__init__(result)

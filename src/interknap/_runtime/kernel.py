@@ -10,12 +10,17 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 
 from interknap._runtime.cache import KernelCache
 from interknap._runtime.compiling import paused_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+#: A signed 64-bit integer. Inside kernels `int` leaves narrow and unsigned types as they are, and
+#: a literal argument compiles its callee once more.
+wide = cast(Callable[[Any], int], np.int64)
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 

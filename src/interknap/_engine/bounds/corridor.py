@@ -16,7 +16,7 @@ from interknap._engine.bounds.lp import NEVER, Relaxation, lean, margin, priced_
 from interknap._engine.bounds.planes import Game, choose_swaps, play, worst_leftover
 from interknap._engine.problem import Floats, Ints, Problem
 from interknap._engine.run import Run
-from interknap._runtime.kernel import inlined, kernel, subkernel
+from interknap._runtime.kernel import inlined, kernel, subkernel, wide
 
 _DIRECTIONS = 32
 _RUNGS, _RUNG = 12, 1.7  # prices of regret: none, then each this much dearer than the last
@@ -152,7 +152,7 @@ def _narrow(
     """Cut a tube by the plane at prices (x, y). Return the regret that its last layer allows."""
     play(problem, relaxation, game, choose_swaps(relaxation, game, critical), critical, x, y)
     most += 2 * margin(relaxation, x, y) - priced_head(relaxation, critical, x, y)[0]
-    turn, budget, room, fan = np.int64(0), problem.budget, problem.capacity, tube.fan
+    turn, budget, room, fan = wide(0), problem.budget, problem.capacity, tube.fan
     spare = most - worst_leftover(problem, game, turn, critical, y)[0]
     unit = 0.5 / (abs(spare) + 0.25)
     # The fan's scale keeps every sum below `size`, so this is far above their rounding errors.

@@ -19,7 +19,7 @@ from interknap._engine.bounds.ascent import (
 )
 from interknap._engine.problem import Floats, Ints, Mask, Problem
 from interknap._engine.run import Run
-from interknap._runtime.kernel import kernel, subkernel, summing_subkernel
+from interknap._runtime.kernel import kernel, subkernel, summing_subkernel, wide
 
 NEVER = 1e200  # the price of a choice that is not open, and the bound of what cannot happen
 
@@ -49,12 +49,12 @@ def relax(problem: Problem) -> Relaxation:
         profits,
         weights,
         costs,
-        (problem.costs > problem.budget) * NEVER,
+        np.where(problem.costs > problem.budget, NEVER, 0.0),
         float(problem.capacity),
         float(problem.budget),
         float(profits.sum()),
         float(weights.sum()),
-        ~possible * NEVER,
+        np.where(possible, 0.0, NEVER),
         np.zeros((profits.size, 2)),
         np.zeros(profits.size, np.bool_),
         new_ascent(),
@@ -167,7 +167,7 @@ def _raise_least_bounds(relaxation: Relaxation, cutoff: float) -> bool:
     if bounds.size == 0:
         return True
     for _ in range(1 + 200_000 // bounds.size):
-        least = 0
+        least = wide(0)
         for item in range(bounds.size):
             if bounds[item] < bounds[least]:
                 least = item

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from interknap._engine.bounds.corridor import Corridor, budget_ranges, cut_rows, room_ranges
+from interknap._engine.bounds.grid import Grid
 from interknap._engine.problem import Floats, Ints, Problem
 from interknap._engine.run import Run
-from interknap._runtime.kernel import kernel
+from interknap._runtime.kernel import kernel, wide
 
 # Columns of `Outline.layers`. A budget above AMPLE, or a room from TOP on, counts as no more
 # than that. SHIFT is the table's to set.
@@ -17,6 +18,7 @@ LEAST_ROOM, OFFSET = range(2)
 
 _MOST_ROWS = 12_000_000  # laying out more would overrun a time limit
 _ROW_BYTES = 40
+_ROW_CELLS = 200  # starting a row costs as much as playing this many cells
 
 
 class Outline(NamedTuple):
@@ -61,15 +63,26 @@ def _lay_boxes(
     np.cumsum(np.repeat(lengths, heights), out=outline.rows[1:, OFFSET])
 
 
-def full_outline(run: Run, split: int) -> Outline | None:
-    """Every state that can be reached, or None if there are far too many."""
-    _, weights, costs, capacity, budget = run.problem
+def _reachable(exact: Problem, grid: Grid) -> tuple[Ints, Ints, Ints]:
+    """Each layer's least budget, ample budget and least room."""
+    _, weights, costs, capacity, budget = grid.problem
     spent = np.concatenate(([0], np.cumsum(costs * (costs <= budget))))
     ample = np.minimum(budget, spent[-1] - spent)
-    least = np.minimum(np.maximum(0, budget - spent), ample)
-    outline = _blank(run, least, ample, np.full(spent.size, capacity + 1), split)
+    least_rooms = np.maximum(0, capacity - np.concatenate(([0], np.cumsum(weights))))
+    return np.minimum(grid.least_budgets(exact), ample), ample, least_rooms
+
+
+def full_cells(problem: Problem) -> float:
+    """The work for the table of every state, in cells."""
+    least, ample, least_rooms = _reachable(problem, Grid(problem))
+    return float(((ample - least + 1.0) * (problem.capacity + _ROW_CELLS - least_rooms)).sum())
+
+
+def full_outline(run: Run, grid: Grid, split: int) -> Outline | None:
+    """Every state that can be reached, or None if there are far too many."""
+    least, ample, least_rooms = _reachable(run.problem, grid)
+    outline = _blank(run, least, ample, np.full(least.size, grid.problem.capacity + 1), split)
     if outline is not None:
-        least_rooms = np.maximum(0, capacity - np.concatenate(([0], np.cumsum(weights))))
         _lay_boxes(outline, ample, least_rooms, outline.layers[:-1, TOP])
     return outline
 
@@ -160,10 +173,8 @@ def _lay_rows(
                         max(0, budget + row - layers[outline.split, LEAST_BUDGET]),
                     )
                 ]
-            length = (
-                min(top, np.int64(high) + 1 + slack) - np.int64(low) if used and low <= high else 0
-            )
-            rows[first + row, LEAST_ROOM] = np.int64(low) if length else 0
+            length = min(top, wide(high) + 1 + slack) - wide(low) if used and low <= high else 0
+            rows[first + row, LEAST_ROOM] = wide(low) if length else 0
             rows[first + row + 1, OFFSET] = rows[first + row, OFFSET] + length
         layer += 1
     return layer

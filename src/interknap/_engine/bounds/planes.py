@@ -19,7 +19,7 @@ from interknap._engine.bounds.lp import (
     share_prices,
 )
 from interknap._engine.problem import Floats, Ints, Mask, Problem
-from interknap._runtime.kernel import inlined, kernel, subkernel
+from interknap._runtime.kernel import inlined, kernel, subkernel, wide
 
 
 class Detail(NamedTuple):
@@ -172,7 +172,7 @@ def _plane_and_slopes(
     """The plane at the root, and its slopes along the game's best play."""
     total, budget, room = priced_head(relaxation, critical, x, y)
     play(problem, relaxation, game, turns, critical, x, y)
-    gain, leftover = worst_leftover(problem, game, np.int64(0), critical, y)
+    gain, leftover = worst_leftover(problem, game, wide(0), critical, y)
     cell = leftover // game.unit
     for turn in range(turns):
         item = game.items[turn]
@@ -188,7 +188,7 @@ def _plane_and_slopes(
         blocked = same + block < max(same, other) + keep
         if not blocked and other > same:
             cell += shift
-        change = np.int64(blocked) - np.int64(item < critical and block < keep)
+        change = wide(blocked) - wide(item < critical and block < keep)
         budget -= change * relaxation.costs[item]
         room += change * relaxation.weights[item] * (item < critical)
     return total + gain - margin(relaxation, x, y), -budget, room - leftover

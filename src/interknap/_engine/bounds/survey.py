@@ -25,6 +25,8 @@ def survey(
     corridor = trace_corridor(run, relaxation, game, criticals, target, ())
     one_tilt = 4 * criticals.size * (game.gains.size // 2 + 300 * layers + 20_000)
     saving = rough_cells(corridor, run.problem, shape.slack) / 8
+    if not run.fits(saving / 16):  # even if tilts were to save most of it
+        return None
     if saving > one_tilt:
         tilts = _TILTS[saving > 10 * one_tilt]
         corridor = trace_corridor(run, relaxation, game, criticals, target, tilts)

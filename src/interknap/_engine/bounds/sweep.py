@@ -14,6 +14,7 @@ from interknap._engine.bounds.table import (
     Table,
     play_cells,
 )
+from interknap._engine.problem import Problem
 from interknap._engine.run import Run
 
 _STRIDE = 8  # a row between kept layers rests on fewer than 2**_STRIDE others
@@ -28,7 +29,9 @@ def entry_type(cap: int) -> Any:
     return next(kind for kind in kinds if cap <= np.iinfo(kind).max)
 
 
-def build_table(run: Run, outline: Outline, cap: int, spare_bytes: float = 0) -> Table | None:
+def build_table(
+    run: Run, problem: Problem, outline: Outline, cap: int, spare_bytes: float = 0
+) -> Table | None:
     """The filled table, or None if it would not fit beside `spare_bytes`."""
     layers, rows = outline.layers.copy(), outline.rows
     starts = rows[layers[:, FIRST_ROW], OFFSET]
@@ -72,10 +75,10 @@ def build_table(run: Run, outline: Outline, cap: int, spare_bytes: float = 0) ->
     run.enter("table")
     end = outline.cells
     for layer in np.flatnonzero(sizes >= _WORTH_A_THREAD)[::-1].tolist() if run.threads > 1 else ():
-        _sweep(run, table, int(starts[layer + 1]), end, 1)
+        _sweep(run, problem, table, int(starts[layer + 1]), end, 1)
         end = int(starts[layer])
-        _sweep(run, table, end, int(starts[layer + 1]), run.threads)
-    _sweep(run, table, 0, end, 1)
+        _sweep(run, problem, table, end, int(starts[layer + 1]), run.threads)
+    _sweep(run, problem, table, 0, end, 1)
     layers[:-1, SHIFT][~kept] = FORGOTTEN
     return table
 
@@ -96,13 +99,13 @@ def touched_bytes(readers: list[Table]) -> int:
     return int((first.registers[SCRATCH] + replayed) * first.entries.itemsize + first.rows.nbytes)
 
 
-def _sweep(run: Run, table: Table, start: int, end: int, threads: int) -> None:
+def _sweep(run: Run, problem: Problem, table: Table, start: int, end: int, threads: int) -> None:
     while end > start:
         run.check()
         cells = min(end - start, threads * _SLICE)
         parts = min(threads, 1 + 2 * cells // _WORTH_A_THREAD)
         cuts = [end - cells * part // parts for part in range(parts + 1)]
         spans = list(zip(cuts[1:], cuts, strict=False))
-        run.limits.team.map(lambda span: play_cells(run.problem, table, *span), spans)
+        run.limits.team.map(lambda span: play_cells(problem, table, *span), spans)
         run.table_cells += cells
         end -= cells

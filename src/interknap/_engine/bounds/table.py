@@ -10,8 +10,6 @@ table may keep only every few layers, and play the rows between again when they 
 
 from typing import NamedTuple
 
-import numpy as np
-
 from interknap._engine.bounds.outline import (
     AMPLE,
     FIRST_ROW,
@@ -22,7 +20,7 @@ from interknap._engine.bounds.outline import (
     TOP,
 )
 from interknap._engine.problem import Entries, Ints, Problem
-from interknap._runtime.kernel import inlined, kernel, subkernel
+from interknap._runtime.kernel import inlined, kernel, subkernel, wide
 
 RUN = 4096  # the longest stretch of cells played at once
 FORGOTTEN = -(1 << 60)  # the shift of a layer that is not kept
@@ -190,4 +188,4 @@ def _replay(problem: Problem, table: Table, layer: int, budget: int) -> int:
 def look_up(problem: Problem, table: Table, layer: int, budget: int, room: int) -> int:
     recall(problem, table, layer, budget)
     least, end, origin = find_row(table, layer, budget)
-    return np.int64(table.entries[origin + room]) if least <= room < end else table.cap
+    return wide(table.entries[origin + room]) if least <= room < end else table.cap

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from interknap._engine.problem import Ints, Mask, Problem
-from interknap._runtime.kernel import inlined, kernel, subkernel
+from interknap._runtime.kernel import inlined, kernel, subkernel, wide
 
 DONE, PAUSED, FULL = range(3)
 
@@ -44,7 +44,7 @@ def begin(problem: Problem, blocked: Mask, core: Core, to_beat: int) -> None:
     """Start from the items before the critical one. Only profits above `to_beat` are sought."""
     room, profit, critical = problem.capacity, 0, 0
     while critical < blocked.size:
-        present = 1 - np.int64(blocked[critical])
+        present = 1 - wide(blocked[critical])
         if problem.weights[critical] * present > room:
             break
         room -= problem.weights[critical] * present
@@ -152,5 +152,5 @@ def trace(blocked: Mask, core: Core, packed: Mask) -> None:
 def refutes(problem: Problem, blocked: Mask, core: Core, target: int) -> bool:
     """Whether a quick search finds a packing worth `target`. False proves nothing."""
     begin(problem, blocked, core, target - 1)
-    grow(problem, blocked, core, target, np.int64(1_000_000))
+    grow(problem, blocked, core, target, wide(1_000_000))
     return bool(core.registers[BEST] >= target)

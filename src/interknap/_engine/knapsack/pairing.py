@@ -23,7 +23,7 @@ _MOST_SINGLE = 100_000
 
 
 def pair_with_outsiders(problem: Problem, blocked: Mask, core: Core) -> tuple[Ints | None, bool]:
-    """Improve the core's best profit if some outsiders can. Each is tried alone, and the nearest in all sets.
+    """Try to raise the core's best profit with each outsider, and each set of the nearest.
 
     Return the outsiders to flip in the core's packing, and whether every set of them was tried.
     """

@@ -24,7 +24,7 @@ def _dominates(problem: Problem, first: int, second: int) -> bool:
 
 @kernel
 def mark_dominance(problem: Problem, items: Ints, masks: Ints) -> None:
-    """For each level, the choices above that blocking needs, that keeping needs, and that matter."""
+    """For each level: the choices above that blocking needs, that keeping needs, that matter."""
     later = 0
     for level in range(items.size - 1, -1, -1):
         stronger, weaker = 0, 0

@@ -8,7 +8,7 @@ from interknap._engine.bounds.lp import NEVER, Relaxation, lean, margin, priced_
 from interknap._engine.bounds.planes import Game, choose_swaps, play, worst_leftover
 from interknap._engine.problem import Floats, Ints, Mask, Problem
 from interknap._engine.search.dominance import mark_dominance
-from interknap._runtime.kernel import kernel
+from interknap._runtime.kernel import kernel, wide
 
 _GROUPS = 4
 
@@ -97,7 +97,7 @@ def _fix(
         if count == turns and group < _GROUPS:
             continue
         play(problem, own, game, count, critical, x, y)
-        spare = most - worst_leftover(problem, game, np.int64(0), critical, y)[0]
+        spare = most - worst_leftover(problem, game, wide(0), critical, y)[0]
         for turn in range(group, turns if group < _GROUPS else 0, _GROUPS):
             if chosen[turn] < critical and lean(own, chosen[turn], x, y) > max(spare, 0.0):
                 own.bars[chosen[turn]] = NEVER
@@ -120,7 +120,7 @@ def _fix(
 def _price_levels(
     problem: Problem, own: Relaxation, game: Game, turns: int, regrets: Floats, plan: Plan
 ) -> None:
-    """Play the open swaps in the order of the search, then the rest, and keep each level's plane."""
+    """Play the open swaps in the search's order, then the rest, and keep each level's plane."""
     critical, x, y = plan.critical, plan.budget_price, plan.weight_price
     chosen, is_swap, count = game.spare, game.losses, 0
     for item in plan.items:

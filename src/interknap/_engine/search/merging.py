@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from interknap._engine.problem import Entries, Ints
-from interknap._runtime.kernel import inlined
+from interknap._runtime.kernel import inlined, wide
 
 Key = tuple[int, int, int, int, int, int]
 
@@ -37,7 +37,7 @@ def shape_serial(memo: Memo, window: Entries) -> int:
             np.uint32(np.uint32(extra) * np.uint32(extra + 77)) * np.uint32(0x9E3779B1)
         )
         digest = np.uint32(digest + np.uint32(np.uint32(top - window[extra]) * spread))
-    slot = np.int64(digest >> 10) & memo.shapes.shape[0] - 1
+    slot = wide(digest >> 10) & memo.shapes.shape[0] - 1
     shape, differences = memo.shapes[slot], kind(0)
     for extra in range(window.size):
         loss = kind(top - window[extra])

@@ -16,7 +16,7 @@ from interknap._engine.run import Run
 from interknap._engine.search.dominance import NEEDS_BLOCKED, NEEDS_KEPT, with_choice
 from interknap._engine.search.fixing import IF_KEPT, REMAINDER, Plan, plan_search
 from interknap._engine.search.hunt import AT_LEAF, EXHAUSTED, LEAVES, NODES, PAUSED, SPENT, Walker
-from interknap._runtime.kernel import inlined, kernel
+from interknap._runtime.kernel import inlined, kernel, wide
 
 # Columns of `Trail.nodes`. TRIED counts the children visited.
 _BUDGET, _ROOM, _RECENT, _TRIED = range(4)
@@ -73,7 +73,7 @@ class PlaneWalker(Walker):
         given = np.flatnonzero(tried == 1)[::2]
         if not given.size:
             return None
-        theirs = Trail(*(array.copy() for array in mine))
+        theirs = Trail._make(array.copy() for array in mine)
         theirs.nodes[:, _TRIED] = 2
         theirs.nodes[given, _TRIED] = 1
         theirs.registers[_STEP] = theirs.registers[_LATER] = 0
@@ -105,7 +105,7 @@ def _decide(problem: Problem, plan: Plan, trail: Trail, most: float, work: int) 
                     break
             continue
         nodes[level, _TRIED] = tried + 1
-        block = np.int64(prices[level, IF_KEPT] > 0) ^ tried
+        block = wide(prices[level, IF_KEPT] > 0) ^ tried
         item, recent = plan.items[level], nodes[level, _RECENT]
         charge = trail.charges[level] + prices[level, IF_KEPT - block]
         budget -= block * problem.costs[item]
@@ -135,7 +135,7 @@ def _decide(problem: Problem, plan: Plan, trail: Trail, most: float, work: int) 
 
 @inlined
 def _branch(problem: Problem, plan: Plan, trail: Trail) -> bool:
-    """Block a later item of the reply, or else spare the last one blocked. False if none is left."""
+    """Block a later item of the reply, or else spare the last one blocked. False if neither."""
     at = trail.registers
     if at[_LATER_BUDGET] >= plan.cheapest_later:
         for item in range(plan.critical + 1, trail.packed.size):

@@ -4,6 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from interknap._engine.bounds.grid import Grid
 from interknap._engine.bounds.table import Table, recall
 from interknap._engine.knapsack.core import WORK, Core, refutes
 from interknap._engine.problem import Entries, Ints, Mask, Problem
@@ -19,7 +20,7 @@ from interknap._engine.search.dominance import (
 from interknap._engine.search.hunt import AT_LEAF, EXHAUSTED, LEAVES, NODES, PAUSED, SPENT, Walker
 from interknap._engine.search.merging import Key, Memo, remember, shape_serial, was_closed
 from interknap._engine.search.window import add_item, bound_node
-from interknap._runtime.kernel import inlined, kernel
+from interknap._runtime.kernel import inlined, kernel, wide
 
 # Columns of `Path.nodes`. IF_KEPT and IF_BLOCKED are the bounds of the children still to visit.
 _BUDGET, _ROOM, _WINDOW, _RECENT, _SHAPE, _IF_KEPT, _IF_BLOCKED = range(7)
@@ -36,6 +37,8 @@ class Style(NamedTuple):
 
 
 class Rules(NamedTuple):
+    exact: Problem  # which decides costs and leaves; the table's problem may be coarser
+    cost_unit: int
     cheapest: Ints  # the least cost from each item on
     dominance: Ints
     merging: bool
@@ -57,7 +60,7 @@ class TableWalker(Walker):
         self._desks, self._desk = desks, desks.take()
 
     @classmethod
-    def at_root(cls, problem: Problem, table: Table, style: Style) -> Self:
+    def at_root(cls, problem: Problem, grid: Grid, table: Table, style: Style) -> Self:
         window, reductions, monotone, greedy_follower = style
         size = problem.profits.size
         cheapest = np.append(np.minimum.accumulate(problem.costs[::-1])[::-1], _CLOSED)
@@ -71,13 +74,11 @@ class TableWalker(Walker):
             np.zeros(size, np.bool_),
         )
         path.registers[_FRESH] = 1
-        path.nodes[0, _BUDGET], path.nodes[0, _ROOM] = problem.budget, problem.capacity
-        rules = Rules(cheapest, masks, reductions, monotone, greedy_follower)
-        return cls(problem, rules, path, Desks(table, window if reductions else 1))
-
-    @property
-    def merged(self) -> int:
-        return int(self._path.registers[_MERGED])
+        path.nodes[0, _BUDGET], path.nodes[0, _ROOM] = problem.budget, grid.problem.capacity
+        rules = Rules(
+            problem, grid.cost_unit, cheapest, masks, reductions, monotone, greedy_follower
+        )
+        return cls(grid.problem, rules, path, Desks(table, window if reductions else 1))
 
     def advance(self, target: int, work: int) -> int:
         table, memo = self._desk.table, self._desk.memo
@@ -87,8 +88,11 @@ class TableWalker(Walker):
         run.settle(self._path.blocked)
 
     def report(self, run: Run, outcome: int) -> int:
-        nodes = int(self._path.registers[NODES])
-        self._desks.note(run, self._desk, nodes * self._rules.merging)
+        at = self._path.registers
+        self._desks.note(run, self._desk, int(at[NODES]) * self._rules.merging, int(at[_MERGED]))
+        at[_MERGED] = 0
+        if not self._desk.merging_pays:
+            self._rules = self._rules._replace(merging=False)
         if outcome == EXHAUSTED:
             self._desks.free.append(self._desk)
         return super().report(run, outcome)
@@ -100,7 +104,7 @@ class TableWalker(Walker):
         if not given.size:
             return None
         mine.registers[_CLEAN] = max(mine.registers[_CLEAN], given[-1] + 1)
-        theirs = Path(*(array.copy() for array in mine))
+        theirs = Path._make(array.copy() for array in mine)
         theirs.nodes[:, _IF_KEPT:] = _CLOSED
         theirs.nodes[given, _IF_KEPT:] = bounds[given]
         theirs.nodes[:, _SHAPE] = 0  # serials belong to one memo
@@ -126,10 +130,10 @@ def _expand(
     longer = path.windows[depth + 1][: problem.capacity - after + 1]
     if_kept, if_blocked = _CLOSED, _CLOSED
     if (
-        problem.costs[depth] <= budget
+        rules.exact.costs[depth] <= budget
         and not rules.dominance[depth, NEEDS_BLOCKED] & ~node[_RECENT]
     ):
-        left = budget - problem.costs[depth]
+        left = (budget - rules.exact.costs[depth]) // rules.cost_unit
         path.registers[SPENT] += recall(problem, table, depth + 1, left) // 2
         if_blocked = bound_node(table, depth + 1, left, room, window)
     if not rules.dominance[depth, NEEDS_KEPT] & node[_RECENT]:
@@ -137,8 +141,8 @@ def _expand(
             longer[0] = window[0]
         else:
             add_item(longer, window, room, weight, problem.profits[depth], table.cap)
-        path.registers[SPENT] += recall(problem, table, depth + 1, budget) // 2
-        if_kept = bound_node(table, depth + 1, budget, after, longer)
+        path.registers[SPENT] += recall(problem, table, depth + 1, budget // rules.cost_unit) // 2
+        if_kept = bound_node(table, depth + 1, budget // rules.cost_unit, after, longer)
     node[_IF_KEPT] = if_kept if if_kept < target else _CLOSED
     node[_IF_BLOCKED] = if_blocked if if_blocked < target else _CLOSED
     path.registers[SPENT] += 60 + longer.size * longer.itemsize // 12
@@ -151,10 +155,10 @@ def _descend(problem: Problem, rules: Rules, path: Path, depth: int) -> None:
     On a tie, keeping goes first where merging can use that it leaves more budget.
     """
     node, child = path.nodes[depth], path.nodes[depth + 1]
-    block = np.int64(node[_IF_BLOCKED] - (not rules.monotone) < node[_IF_KEPT])
+    block = wide(node[_IF_BLOCKED] - (not rules.monotone) < node[_IF_KEPT])
     node[_IF_KEPT + block] = _CLOSED
     path.blocked[depth] = block
-    child[_BUDGET] = node[_BUDGET] - block * problem.costs[depth]
+    child[_BUDGET] = node[_BUDGET] - block * rules.exact.costs[depth]
     child[_ROOM] = node[_ROOM] if block else _room_after(rules, node[_ROOM], problem.weights[depth])
     child[_WINDOW] = node[_WINDOW] if block else depth + 1
     child[_SHAPE] = node[_SHAPE] if block else 0
@@ -165,7 +169,7 @@ def _descend(problem: Problem, rules: Rules, path: Path, depth: int) -> None:
 def _key(rules: Rules, path: Path, node: Ints, depth: int) -> Key:
     choices = node[_RECENT] & rules.dominance[depth, STILL_MATTERS]
     profit, budget = (
-        np.int64(path.windows[node[_WINDOW], 0]),
+        wide(path.windows[node[_WINDOW], 0]),
         -1 if rules.monotone else node[_BUDGET],
     )
     return depth, profit, node[_ROOM], choices, node[_SHAPE], budget
@@ -206,10 +210,10 @@ def _walk(
                 _expand(problem, table, rules, path, depth, target)
             else:
                 at[_CLEAN] = depth + 1
-                if not refutes(problem, path.blocked, core, target):
+                if not refutes(rules.exact, path.blocked, core, target):
                     return AT_LEAF
                 at[LEAVES] += 1
-                at[SPENT] += 4 * core.registers[WORK]
+                at[SPENT] += 8 * core.registers[WORK]
         elif min(node[_IF_KEPT], node[_IF_BLOCKED]) < target:
             _descend(problem, rules, path, depth)
             at[_DEPTH], at[_FRESH], at[_CLEAN] = depth + 1, 1, min(at[_CLEAN], depth + 1)

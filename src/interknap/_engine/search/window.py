@@ -5,11 +5,9 @@ A window as long as the capacity is the whole knapsack row. A shorter one forget
 leave much room, which can only lower a bound.
 """
 
-import numpy as np
-
 from interknap._engine.bounds.table import Table, find_row
 from interknap._engine.problem import Entries
-from interknap._runtime.kernel import inlined
+from interknap._runtime.kernel import inlined, wide
 
 
 @inlined
@@ -29,15 +27,15 @@ def add_item(out: Entries, window: Entries, room: int, weight: int, profit: int,
 
 
 @inlined
-def bound_node(table: Table, layer: int, budget: int, room: int, window: Entries) -> np.int64:
+def bound_node(table: Table, layer: int, budget: int, room: int, window: Entries) -> int:
     """The best way to share the room between the decided items and the table's."""
     kind = window.dtype.type
     cap = kind(table.cap)
     least, end, origin = find_row(table, layer, budget)
     if not least <= room < end:
-        return np.int64(cap)
+        return wide(cap)
     later = table.entries[origin + room : origin + end]
     best = kind(0)
     for extra in range(min(window.size, later.size)):
         best = max(best, kind(window[extra] + min(later[extra], kind(cap - window[extra]))))
-    return np.int64(best)
+    return wide(best)

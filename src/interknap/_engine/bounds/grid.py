@@ -1,0 +1,38 @@
+"""A problem with coarser weights and costs, whose table is small and still a lower bound."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from interknap._engine.problem import Ints, Problem
+
+
+class Grid(NamedTuple):
+    """Weights round up and costs down: the follower can do no more, and the leader no less."""
+
+    problem: Problem
+    cost_unit: int = 1
+
+    def least_budgets(self, exact: Problem) -> Ints:
+        """For each layer, the least budget that a search of the exact problem looks up."""
+        spent = np.concatenate(([0], np.cumsum(exact.costs * (exact.costs <= exact.budget))))
+        least: Ints = np.maximum(0, exact.budget - spent) // self.cost_unit
+        return least
+
+
+def coarsen(problem: Problem, cells: float) -> Grid:
+    """A grid on which the table of every state has at most about so many cells."""
+    profits, weights, costs, capacity, budget = problem
+    area = max(1.0, cells / (profits.size + 1))
+    # A search looks up its true budget, so only the room's errors add up along a path.
+    budgets = min(budget + 1, max(math.sqrt(area / 4), area / (capacity + 1)))
+    cost_unit = math.ceil((budget + 1) / max(1.0, budgets))
+    weight_unit = math.ceil((capacity + 1) / max(1.0, area / (budget // cost_unit + 1)))
+    coarse_costs = costs // cost_unit
+    coarse_costs[costs > budget] = budget // cost_unit + 1
+    weights = -(-weights // weight_unit)
+    return Grid(
+        Problem(profits, weights, coarse_costs, capacity // weight_unit, budget // cost_unit),
+        cost_unit,
+    )

@@ -1,0 +1,1 @@
+"""The bounds that `auto` has built so far, and what each stronger one would cost."""
