@@ -7,9 +7,11 @@ import random
 import sys
 from collections import defaultdict
 from contextlib import suppress
+from operator import mul
 from pathlib import Path
 
 import psutil
+from cases import best_reply
 
 import interknap
 from interknap._cli.bar import progress_bar
@@ -46,6 +48,7 @@ class Bench:
     def __init__(self, args):
         self.args = args
         self.faults = {}
+        self.improved = {}
         with open(args.reference, encoding="utf-8-sig", newline="") as stream:
             rows = csv.DictReader(stream)
             self._rows = {str(args.instances / row["file"]): row for row in rows}
@@ -75,11 +78,32 @@ class Bench:
                 **settings,
             )
         crashes = [f"{x['file']}: {x['error']}" for x in result.runs if "error" in x]
-        self.faults |= dict.fromkeys([*result.disagreements, *crashes, *_conflicts(result.runs)])
+        improved = tuple(x["file"] for x in answered(result.runs) if self._beats_table(x))
+        wrong = [text for text in result.disagreements if not text.startswith(improved)]
+        self.faults |= dict.fromkeys([*wrong, *crashes, *_conflicts(result.runs)])
         return list(result.runs)
+
+    def _beats_table(self, run):
+        """Whether a dense knapsack, apart from the solver, confirms a value below the listed."""
+        row = self.row(run["file"])
+        if not row["optimum"] or run["value"] >= int(row["optimum"]):
+            return False
+        instance = interknap.read(run["file"])
+        affordable = sum(map(mul, instance.costs, run["blocked"])) <= instance.budget
+        if not affordable or best_reply(instance, run["blocked"]) != run["value"]:
+            return False
+        self.improved[row["file"]] = [row["published_status"], int(row["optimum"]), run["value"]]
+        return True
 
     def finish(self):
         """Print the faults, and give the exit code."""
+        if self.improved:
+            section(
+                "Below the listed value",
+                "A dense knapsack that shares no code with the solver confirms each blocking.",
+                ["file", "published status", "listed", "ours"],
+                [[file, *cells] for file, cells in self.improved.items()],
+            )
         print(f"Wrong answers and failed runs: {len(self.faults)}\n")
         for fault in self.faults:
             print(f"- {fault}")

@@ -152,7 +152,7 @@ def new(bench):
         rows.append([name, *counts, *spread, peak_megabytes(members)])
     section(
         "The set `new`",
-        f"{len(files):,} of {len(everything):,} instances, drawn evenly from each class and size. "
+        f"{len(files):,} of {len(everything):,} instances. "
         f"Two threads, {limit(bench, 20):g} s and 8 GB each. Gaps are those of the open runs.",
         ["", "instances", "proved", "published", "median gap %", "worst gap %", "peak MB"],
         rows,
@@ -246,9 +246,9 @@ def main():
     parser.add_argument(
         "--new-sample",
         type=int,
-        default=5,
+        default=50,
         metavar="N",
-        help="instances of `new` for each class and size (default: 5; 50 is all of them)",
+        help="instances of `new` for each class and size (default: 50, which is all)",
     )
     parser.add_argument(
         "--comb-sample", type=int, metavar="N", help="run comb on only so many (default: all)"
