@@ -78,7 +78,7 @@ class Bench:
                 **settings,
             )
         crashes = [f"{x['file']}: {x['error']}" for x in result.runs if "error" in x]
-        improved = tuple(x["file"] for x in answered(result.runs) if self._beats_table(x))
+        improved = tuple(x["file"] for x in answered(result.runs) if check and self._beats_table(x))
         wrong = [text for text in result.disagreements if not text.startswith(improved)]
         self.faults |= dict.fromkeys([*wrong, *crashes, *_conflicts(result.runs)])
         return list(result.runs)
