@@ -13,7 +13,8 @@ from interknap._cli import progress
 def test_the_summary_says_what_to_block_and_what_that_gains(command, accounts):
     code, out, err = command("solve", *accounts)
     assert (code, err) == (0, "")
-    facts, blocked, packed = out.split("\n\n")
+    facts, blocked, packed, advice = out.split("\n\n")
+    assert "cheapest --at-most 156.9" in advice
     assert facts.startswith("Status:    optimal")
     assert "Value:     156.9 " in facts
     assert "Unblocked: 188.9 " in facts

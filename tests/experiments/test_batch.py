@@ -132,6 +132,17 @@ def test_a_stopped_batch_leaves_no_worker_and_resumes(folder, add_endless, out, 
     assert sorted(x["file"] for x in lines(out)) == sorted(map(str, folder.iterdir()))
 
 
+def test_every_disagreement_is_listed(tmp_path, out, capsys):
+    files = [tmp_path / f"{number}.ki" for number in range(25)]
+    for file in files:
+        file.write_text("2\n5\n1\n3 4\n1 1\n6 7\n")
+    table = tmp_path / "optima.csv"
+    table.write_text("file,optimum\n" + "".join(f"{file.name},7\n" for file in files))
+    options = ["--out", str(out), "--check", str(table), "--workers", "1"]
+    assert main(["batch", *map(str, files), *options]) == 1
+    assert capsys.readouterr().err.count("value 6 and bound 6") == 25
+
+
 def test_the_check_fails_only_on_a_disagreement(folder, out, tmp_path, capsys):
     table = tmp_path / "optima.csv"
     command = ["batch", str(folder), "--out", str(out), "--check", str(table), "--workers", "1"]
@@ -142,6 +153,7 @@ def test_the_check_fails_only_on_a_disagreement(folder, out, tmp_path, capsys):
         printed = capsys.readouterr()
         assert "1 of 6" in printed.out
         assert (f"listed optimum is {listed}" in printed.err) == bool(code)
+        assert ("above the value" in printed.err) == (listed > right)
     table.write_text("file,optimum\nother.ki,4\n")
     assert main(command) == 2
     assert "checks nothing" in capsys.readouterr().err

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 
-from interknap import InputError, Status, read_plan, write_plan
+from interknap import InputError, Status, cheapest, evaluate, read_plan, write_plan
 from interknap._formats.results import dumps
 
 
@@ -44,7 +44,30 @@ def test_each_way_to_give_a_plan_means_the_same(depot, text):
 
 def test_a_name_blocks_one_copy_each_time_that_it_is_listed(depot):
     assert read_plan(io.StringIO("=1+1\n=1+1\n"), depot) == (0, 2, 0)
-    assert read_plan(io.StringIO(""), depot) == (0, 0, 0)
+    assert read_plan(io.StringIO("[]"), depot) == (0, 0, 0)
+
+
+def test_an_empty_file_is_not_taken_for_a_plan(depot):
+    with pytest.raises(InputError, match="empty"):
+        read_plan(io.StringIO("\n"), depot)
+
+
+def test_letter_case_and_spaces_matter_only_between_two_names(depot):
+    instance = depot.replace(names=["Old\u00a0pump", "gate", "Gate"])
+    assert read_plan(io.StringIO("old  PUMP\nGate\n"), instance) == (1, 0, 1)
+    with pytest.raises(InputError, match="no item called 'GATE'"):
+        read_plan(io.StringIO("GATE\n"), instance)
+
+
+@pytest.mark.parametrize("name", ["p.json", "p.csv"])
+def test_the_answers_to_other_questions_are_plans_too(tmp_path, depot, name):
+    for answer in (cheapest(depot, at_most=5), evaluate(depot, [0, 2, 1])):
+        write_plan(tmp_path / name, depot, answer)
+        assert read_plan(tmp_path / name, depot) == answer.blocked
+        with pytest.raises(InputError, match="only a result of solve"):
+            write_plan(tmp_path / name, depot, answer, format="bobilib")
+    with pytest.raises(InputError, match="not list"):
+        write_plan(tmp_path / name, depot, [1, 0, 1])
 
 
 @pytest.mark.parametrize(

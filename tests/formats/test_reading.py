@@ -124,3 +124,9 @@ def test_a_fetched_pair_is_read_without_its_files(tmp_path):
     for path in tmp_path.iterdir():
         path.unlink()
     assert read(pickle.loads(sent)) == instance
+
+
+def test_a_guessed_code_page_is_noted_for_json_too(parse):
+    text = '{"capacity":1,"budget":0,"profits":[1],"weights":[1],"costs":[1],"names":["Café"]}'
+    with pytest.warns(UserWarning, match="Windows-1252"):
+        assert parse(text.encode("cp1252")).names == ("Café",)

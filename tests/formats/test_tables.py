@@ -168,3 +168,18 @@ def test_bare_decimals_read_like_padded_ones_which_take_the_slow_path(parse):
         assert outcome(cells, "") == outcome(cells, " ")
         accepted += outcome(cells, "") is not None
     assert accepted > 100
+
+
+def test_a_missing_header_is_sought_in_the_header_not_in_an_item_called_c(parse):
+    with pytest.raises(InputError, match="row 1 has 'Account', 'Margin'"):
+        parse("Account,Margin,Hours,Price\nb,7,2,1\nc,3,1,1\n", **LIMITS)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_first_column_of_words_is_offered_as_the_names(parse):
+    text = THREE.replace("name", "Site")
+    with pytest.warns(UserWarning, match=r"column A \('Site'\).*--name-column"):
+        assert parse(text, **LIMITS).names is None
+    assert parse(text, columns={"name": "Site"}, **LIMITS).names == ("a", "b", "c")
+    assert parse(text, columns={"name": None}, **LIMITS).names is None
+    assert parse(text.replace("b,", "a,"), **LIMITS).names is None

@@ -67,5 +67,5 @@ def test_ctrl_c_keeps_the_cheapest_so_far(cases, ctrl_c):
 
 @pytest.mark.parametrize("profit", [-1, float("nan"), "5", None])
 def test_a_bad_profit_is_refused(profit):
-    with pytest.raises(InputError, match="profit"):
+    with pytest.raises(InputError, match="at_most"):
         cheapest(DECIMALS, profit)

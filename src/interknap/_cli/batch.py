@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from collections import Counter
+from typing import Any
 
 from interknap._cli.bar import progress_bar
 from interknap._cli.instance_options import add_reading_arguments, read_options
@@ -48,7 +49,7 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 
 def run(args: argparse.Namespace) -> int:
-    from interknap._experiments.batch import batch, describe
+    from interknap._experiments.batch import batch
 
     names = ("time_limit", "gap", "memory_limit", "workers", "scheduler")
     with progress_bar("run") as advance:
@@ -62,8 +63,9 @@ def run(args: argparse.Namespace) -> int:
             **read_options(args),
             **{name: getattr(args, name) for name in names},
         )
-    _list([f"{describe(x)}: {x['status']}: {x['error']}" for x in result.runs if "error" in x])
-    _list([f"disagreement: {sentence}" for sentence in result.disagreements])
+    _list_failures([run for run in result.runs if "error" in run])
+    for sentence in result.disagreements:
+        print(f"disagreement: {sentence}", file=sys.stderr)
     statuses = Counter(x["status"] for x in result.runs).most_common()
     print(f"runs in {args.out}: {len(result.runs):,} ({result.resumed:,} from before)")
     print(", ".join(f"{status}: {count:,}" for status, count in statuses))
@@ -76,8 +78,11 @@ def run(args: argparse.Namespace) -> int:
     return CHECK_FAILED if result.disagreements or not result.checked else 0
 
 
-def _list(lines: list[str]) -> None:
-    for line in lines[:_MOST_LISTED]:
-        print(line, file=sys.stderr)
-    if len(lines) > _MOST_LISTED:
-        print(f"and {len(lines) - _MOST_LISTED:,} more", file=sys.stderr)
+def _list_failures(runs: list[dict[str, Any]]) -> None:
+    from interknap._experiments.batch import describe
+
+    for run in runs[:_MOST_LISTED]:
+        cause = run["error"].removeprefix(f"{run['file']}: ")
+        print(f"{describe(run)}: {run['status']}: {cause}", file=sys.stderr)
+    if len(runs) > _MOST_LISTED:
+        print(f"and {len(runs) - _MOST_LISTED:,} more failed runs", file=sys.stderr)

@@ -48,7 +48,8 @@ def _profit(text: str) -> Number:
 
 def run(args: argparse.Namespace) -> int:
     from interknap._cli.progress import describe_share, live_line
-    from interknap._formats.answers import answer_format, answer_to_dict, write_answer
+    from interknap._formats.answers import answer_format, answer_to_dict
+    from interknap._formats.plans import write_plan
     from interknap._plots.answers import plot_items
     from interknap._questions.cheapest import cheapest
 
@@ -64,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
         args,
         summary=partial(_summarise, instance, answer, args.at_most),
         record=partial(answer_to_dict, answer),
-        write=lambda path: write_answer(path, instance, answer),
+        write=lambda path: write_plan(path, instance, answer),
         panels=[partial(plot_items, instance, answer)],
     )
     return code

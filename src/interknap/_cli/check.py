@@ -59,8 +59,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _read(name: str, instance: Instance) -> tuple[tuple[int, ...], Number | None]:
-    from interknap._formats.answers import claimed_value
-    from interknap._formats.plans import read_plan
+    from interknap._formats.plans import claimed_value, read_plan
     from interknap._formats.source import load
 
     source = load(file_or_stdin(name))  # once, since it may be a pipe

@@ -39,7 +39,7 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 def run(args: argparse.Namespace) -> int:
     from interknap._cli.progress import describe_share, live_line
-    from interknap._formats.answers import answer_format, answer_to_dict, write_answer
+    from interknap._formats.answers import answer_format, answer_to_dict, write_frontier
     from interknap._plots.answers import plot_frontier
     from interknap._questions.frontier import frontier
 
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
         args,
         summary=partial(_summarise, instance, points),
         record=partial(answer_to_dict, points),
-        write=lambda path: write_answer(path, instance, points),
+        write=lambda path: write_frontier(path, instance, points),
         panels=[partial(plot_frontier, points)],
     )
     return code

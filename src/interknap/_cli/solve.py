@@ -92,4 +92,10 @@ def summarise(
         ("Bound", f"{spell(result.bound)} (no blocking within the budget does better{gap})"),
         ("Unblocked", f"{unblocked})"),
     )
-    return f"{facts}\n\n{summary.plan_text(instance, result)}"
+    text = f"{facts}\n\n{summary.plan_text(instance, result)}"
+    if any(result.blocked):
+        text += (
+            "\n\nA plan that costs less may do as well: "
+            f"'interknap cheapest --at-most {spell(result.value)}' finds the cheapest."
+        )
+    return text

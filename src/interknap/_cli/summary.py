@@ -13,7 +13,7 @@ from interknap._model.result import Number, Status
 
 if TYPE_CHECKING:
     from interknap._model.instance import Instance
-    from interknap._questions.common import Plan
+    from interknap._model.plan import Plan
 
 MOST_ROWS = 20
 _NAME_WIDTH = 36

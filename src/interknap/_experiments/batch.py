@@ -8,7 +8,6 @@ from itertools import product
 from typing import Any, Unpack
 
 from interknap import __version__
-from interknap._experiments.arguments import several, whole
 from interknap._experiments.cluster import run_on_cluster
 from interknap._experiments.inputs import find_instances
 from interknap._experiments.job import Job
@@ -17,9 +16,10 @@ from interknap._experiments.pool import run_here
 from interknap._experiments.records import Record, open_log, run_key
 from interknap._formats.options import ReadOptions
 from interknap._formats.output import StrPath
-from interknap._formats.reading import _check_options
+from interknap._formats.reading import check_read_options
 from interknap._formats.results import FORMAT_VERSION, dumps, loads
 from interknap._formats.text import parse_number
+from interknap._model.arguments import check_callback, several, whole
 from interknap._model.errors import InputError
 from interknap._model.numbers import exact, simplest, spell
 from interknap._model.options import check_options
@@ -96,6 +96,7 @@ def batch(
     **reading
         The options of `read`, such as ``capacity`` and ``budget``, for every file.
     """
+    check_callback(on_progress)
     settings = _settings(methods, threads, time_limit, gap, memory_limit)
     if workers is not None and whole(workers, "workers", 1) and scheduler is not None:
         raise InputError("give workers or scheduler, not both: a cluster has its own workers")
@@ -167,7 +168,7 @@ def _settings(
 
 def _as_json(reading: ReadOptions) -> Record:
     """The options that were given, as they will be read back from the output."""
-    _check_options(reading)
+    check_read_options(reading)
     given: Record = {name: value for name, value in reading.items() if value is not None}
     for name in given.keys() & {"capacity", "budget"}:
         amount = given[name]
@@ -195,7 +196,9 @@ def describe(run: Record) -> str:
 
 
 def _disagreement(run: Record, optimum: Fraction) -> str:
+    # A value comes with a blocking that anyone can test, which a bound does not.
+    side = "above the value of this run's blocking" if run["value"] < optimum else "below the bound"
     return (
         f"{describe(run)}: value {spell(run['value'])} and bound {spell(run['bound'])}, "
-        f"but the listed optimum is {spell(simplest(optimum))}"
+        f"but the listed optimum is {spell(simplest(optimum))}, {side}"
     )

@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from interknap._experiments.arguments import one_of, several, whole
 from interknap._experiments.families import FAMILIES, Draw
+from interknap._model.arguments import one_of, several, whole
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from interknap._experiments.arguments import whole
-from interknap._model.instance import Instance
+from interknap._model.arguments import check_callback, whole
+from interknap._model.instance import Instance, scaled_of
 from interknap._model.numbers import unscale
 from interknap._model.result import Number, Result
 from interknap._solve import solve
@@ -42,7 +42,8 @@ def heatmap(
     **options
         ``method``, ``threads`` and the limits, for each `solve`.
     """
-    steps, scaled = whole(steps, "steps", 1, 1000), instance._scaled
+    steps, scaled = whole(steps, "steps", 1, 1000), scaled_of(instance)
+    check_callback(on_progress)
     budgets = _shares(int(scaled.costs @ scaled.copies), scaled.cost_scale, steps)
     capacities = _shares(int(scaled.weights @ scaled.copies), scaled.weight_scale, steps)
     grid = list(product(budgets, capacities))

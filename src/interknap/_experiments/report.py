@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from statistics import fmean
 
-from interknap._experiments.arguments import one_of
 from interknap._experiments.comparison import Comparison, is_solved, seconds_of
 from interknap._experiments.records import Record, Runs
 from interknap._experiments.tables import FORMATS, Cell, render
+from interknap._model.arguments import one_of
 
 GROUPINGS = ("group", "class", "size")
 _FIGURES = (

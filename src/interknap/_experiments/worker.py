@@ -23,6 +23,8 @@ from interknap._runtime.compiling import on_compile
 from interknap._solve import solve
 
 _HISTORY_KEPT = 20
+# Only the larger ones lead `auto` to its planes and corridor.
+_WARM_UPS = (("cclw", 20), ("fms-3", 20), ("fms-6", 20), ("dcs", 200), ("fms-3", 100))
 
 
 def serve() -> None:
@@ -57,8 +59,8 @@ def _listen(requests: SimpleQueue[tuple[Job, int | None]]) -> None:
 @cache
 def _warm_up(method: str, threads: int) -> None:
     """Keep imports and first calls out of the first run's time."""
-    for family in ("cclw", "fms-3", "fms-6"):
-        solve(generate(family, 20, level=2), method=method, threads=threads, time_limit=0.2)
+    for family, items in _WARM_UPS if method == "auto" else _WARM_UPS[:3]:
+        solve(generate(family, items, level=2), method=method, threads=threads, time_limit=0.2)
     gc.freeze()  # a collection that walks Numba's objects takes longer than most runs
 
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import cache, partial
 from itertools import islice
 from typing import Any
 
@@ -30,6 +32,8 @@ _YES_NO = {"true": 1, "yes": 1, "false": 0, "no": 0}
 
 def parse_blocking(text: str, instance: Instance) -> list[int]:
     text = text.rstrip()
+    if not text:
+        raise InputError("the file is empty; a plan that blocks nothing is written []")
     if text.lstrip().startswith(("{", "[")) and text.endswith(("}", "]")):
         limits.check_cell_count(text.count(","))
         return _from_json(loads(text), instance)
@@ -68,7 +72,10 @@ def _by_name(named: Iterable[tuple[str, int]], instance: Instance) -> list[int]:
     if model := instance._model_names:
         positions = {name: at for at, name in enumerate(model.leader)} | positions
     uses, counts = Counter(names), [0] * len(instance)
+    spellings = cache(partial(_spellings, tuple(positions)))
     for name, count in named:
+        if name not in positions and len(alike := spellings().get(_loosely(name), [])) == 1:
+            name = alike[0]
         # Summaries call an item by its number, from 1, where it has no name.
         if (match := _NUMBERED.fullmatch(name)) and int(match[1]) <= len(instance):
             positions.setdefault(name, int(match[1]) - 1)
@@ -81,6 +88,18 @@ def _by_name(named: Iterable[tuple[str, int]], instance: Instance) -> list[int]:
             )
         counts[positions[name]] += count
     return counts
+
+
+def _loosely(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def _spellings(names: Iterable[str]) -> dict[str, list[str]]:
+    """The names, grouped by what is left without letter case and stray spaces."""
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        groups.setdefault(_loosely(name), []).append(name)
+    return groups
 
 
 def _line_up(counts: list[int], names: Sequence[str] | None, instance: Instance) -> list[int]:

@@ -1,28 +1,33 @@
-"""Writing a result as a plan, and reading a plan's blocking back."""
+"""Writing a result as a plan, and reading back its blocking and the value that it states."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
+from interknap._formats.answers import render_answer
 from interknap._formats.blockings import parse_blocking
 from interknap._formats.mps.render import model_pairs
 from interknap._formats.options import PLAN_FORMATS
 from interknap._formats.output import StrPath, atomic_write
-from interknap._formats.results import dumps, result_to_dict
+from interknap._formats.results import dumps, loads
 from interknap._formats.source import File, load, unpack
 from interknap._formats.tables.render import render_items
 from interknap._formats.text import decode, errors_in
 from interknap._model.errors import InputError
-from interknap._model.instance import Instance
-from interknap._model.numbers import unscale
-from interknap._model.result import Result, Status
+from interknap._model.instance import Instance, scaled_of
+from interknap._model.numbers import exact, unscale
+from interknap._model.plan import Plan, check_plan
+from interknap._model.result import Number, Result, Status
 
 _ENDINGS = {".res.json": "bobilib", ".json": "json", ".csv": "csv"}
 
 
 def write_plan(
-    path: StrPath, instance: Instance, result: Result, *, format: str | None = None
+    path: StrPath, instance: Instance, result: Plan, *, format: str | None = None
 ) -> None:
     """Write what is blocked and packed. A failure leaves any earlier file whole.
 
@@ -31,23 +36,20 @@ def write_plan(
     path
         Where to write.
     instance, result
-        The instance, and the result of solving it.
+        The instance, and what `solve`, `cheapest` or `evaluate` returned for it.
     format
         ``json``, ``csv``, or ``bobilib`` for a BOBILib solution. By default the ending of
         ``path`` decides: ``.json``, ``.csv`` or ``.res.json``.
     """
     format = plan_format(path, format)
-    if len(result.blocked) != len(instance):
-        raise InputError(
-            f"the result has {len(result.blocked)} items, but the instance has {len(instance)}"
-        )
+    check_plan(instance, result)
     with atomic_write(path) as stream:
         if format == "csv":
             numbers = range(1, len(instance) + 1)
             extra = {"item_number": numbers, "blocked": result.blocked, "packed": result.packed}
             stream.writelines(render_items(instance, extra))
         elif format == "json":
-            stream.write(dumps(result_to_dict(result) | {"names": instance.names}) + "\n")
+            stream.write(render_answer(instance, result))
         else:
             stem = Path(path).name.removesuffix(".json").removesuffix(".res")
             stream.writelines(_render_solution(instance, result, stem))
@@ -66,7 +68,9 @@ def plan_format(path: StrPath, format: str | None = None) -> str:
     return format
 
 
-def _render_solution(instance: Instance, result: Result, stem: str) -> Iterator[str]:
+def _render_solution(instance: Instance, result: Plan, stem: str) -> Iterator[str]:
+    if not isinstance(result, Result):
+        raise InputError("only a result of solve can be a BOBILib solution; use .json or .csv")
     if not result.value_is_exact:
         raise InputError(
             "a BOBILib solution needs the follower's best reply, which a limit cut short; "
@@ -105,6 +109,23 @@ def read_plan(file: File, instance: Instance) -> tuple[int, ...]:
     instance
         The instance that the plan is for.
     """
+    scaled_of(instance)
     source = load(file)
     with errors_in(source.name):
         return tuple(parse_blocking(decode(unpack(source.data))[0], instance))
+
+
+def claimed_value(plan: bytes) -> Number | None:
+    """The follower's exact profit according to a plan in JSON, if it states one."""
+    with suppress(InputError, ValueError, ZeroDivisionError):
+        content = loads(decode(unpack(plan))[0])
+        if isinstance(content, dict) and content.get("value_is_exact", True):
+            claim = content.get("value", content.get("objective_value"))
+            if isinstance(claim, str) and "/" in claim:
+                claim = Fraction(claim)
+            if isinstance(claim, int | Decimal | Fraction):
+                # A model may state the profit as a negative objective.
+                return exact(
+                    claim.copy_abs() if isinstance(claim, Decimal) else abs(claim), "value"
+                )
+    return None

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Collection
 from fractions import Fraction
-from numbers import Integral
 from typing import Unpack
 
 from interknap._formats import lines
@@ -16,7 +16,8 @@ from interknap._formats.record import Record
 from interknap._formats.source import File, Source, fetch, is_aux, is_mps, unpack
 from interknap._formats.tables.delimited import find_delimiter
 from interknap._formats.tables.items import parse_delimited, parse_workbook
-from interknap._formats.text import decode, errors_in, parse_number
+from interknap._formats.text import decode, errors_in, parse_number, quote
+from interknap._model.arguments import is_whole
 from interknap._model.columns import total
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance, check_places
@@ -75,7 +76,7 @@ def read(
         choice = f"--index (index= in Python) from 0 to {len(records) - 1}"
         if index is None and len(records) > 1:
             raise InputError(f"the file holds {len(records)} instances; choose one with {choice}")
-        if index is not None and not (_is_whole(index) and 0 <= index < len(records)):
+        if index is not None and not (is_whole(index) and 0 <= int(index) < len(records)):
             raise InputError(f"there is no instance {index!r}; give {choice}")
         return _build(records[index or 0], options)
 
@@ -92,17 +93,14 @@ def read_all(
 def _parse_file(
     file: File | Source, aux: File | None, options: ReadOptions
 ) -> tuple[str, list[Record]]:
-    _check_options(options)
+    check_read_options(options)
     source = file if isinstance(file, Source) else fetch(file, aux, options.get("format"))
     with errors_in(source.name):
         return source.name, _parse(source, options)
 
 
-def _is_whole(value: object) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool)
-
-
-def _check_options(options: ReadOptions) -> None:
+def check_read_options(options: ReadOptions) -> None:
+    """Refuse the options that no file could make sense of."""
     if unknown := options.keys() - ReadOptions.__optional_keys__:
         raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
     if (format := options.get("format")) not in (None, *READ_FORMATS):
@@ -115,7 +113,7 @@ def _check_options(options: ReadOptions) -> None:
         if not header and field not in ("name", "copies"):
             raise InputError(f"the header of the {field} column cannot be empty")
     for rows in (options.get("skip_rows"), options.get("keep_rows")):
-        if rows is not None and not (isinstance(rows, Collection) and all(map(_is_whole, rows))):
+        if rows is not None and not (isinstance(rows, Collection) and all(map(is_whole, rows))):
             raise InputError(f"skip_rows and keep_rows take a list of row numbers, not {rows!r}")
     check_places(options.get("round_to"))
 
@@ -127,6 +125,20 @@ def _parse(source: Source, options: ReadOptions) -> list[Record]:
     text, guessed = decode(data, options.get("encoding"))
     if not text or text.isspace():
         raise InputError("the file is empty")
+    records = _parse_text(text, source, options)
+    listed = (record.fields.get("names") for record in records)
+    names = (name for column in listed if isinstance(column, list | tuple) for name in column)
+    if guessed and (name := next((x for x in map(str, names) if not x.isascii()), None)):
+        warnings.warn(
+            f"the file is not UTF-8, so it was read as Windows-1252; if the name {quote(name)} "
+            "is wrong, give --encoding (encoding= in Python)",
+            stacklevel=4,
+        )
+    return records
+
+
+def _parse_text(text: str, source: Source, options: ReadOptions) -> list[Record]:
+    format = options.get("format")
     chosen = format or _detect(text, options)
     if chosen == "mps":
         if source.aux is None:
@@ -143,7 +155,7 @@ def _parse(source: Source, options: ReadOptions) -> list[Record]:
         return _LINE_PARSERS[chosen](text)
     if chosen in ("json", "beck"):
         return parse_json(text, format)
-    return [parse_delimited(text, guessed, options)]
+    return [parse_delimited(text, options)]
 
 
 def _detect(text: str, options: ReadOptions) -> str:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, NoReturn, Self, SupportsFloat
 
 import numpy as np
 
+from interknap._model.arguments import is_whole
 from interknap._model.columns import Column, Wholes, as_sequence, make_column
 from interknap._model.errors import InputError
 from interknap._model.numbers import exact, is_missing, rounded, scale_down, simplest, spell
@@ -204,11 +205,20 @@ class Instance:
         return f"Instance({len(self)} items, {limits})"
 
 
+def scaled_of(instance: object) -> Scaled:
+    """The whole numbers of an argument that must be an `Instance`."""
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"instance: expected an Instance, not {type(instance).__name__}; "
+            "interknap.read makes one from a file"
+        )
+    return instance._scaled
+
+
 def check_places(round_to: object) -> int | None:
     if round_to is None:
         return None
-    is_whole = isinstance(round_to, Integral) and not isinstance(round_to, bool)
-    if is_whole and 0 <= (places := int(str(round_to))) <= _MAX_PLACES:
+    if is_whole(round_to) and 0 <= (places := int(round_to)) <= _MAX_PLACES:
         return places
     raise InputError(
         f"round_to must be a number of decimal places from 0 to {_MAX_PLACES}, not {round_to!r}"

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from interknap._model.errors import InputError
+from interknap._model.plan import Plan, check_plan
 from interknap._plots.canvas import FOLLOWER, LEADER, NEUTRAL, axes_or_new
 
 if TYPE_CHECKING:
@@ -14,12 +15,19 @@ if TYPE_CHECKING:
 
     from interknap._model.instance import Instance
     from interknap._model.result import Progress, Result
-    from interknap._questions.common import Plan
     from interknap._questions.frontier import Frontier
 
 _MOST_LABELS = 25
 _MOST_MARKERS = 60
 _MARKER_AREA = 45
+
+
+def _plain_axes(ax: Axes | None) -> Axes:
+    """Axes that show 1500000, where matplotlib would show 1.5 and an easily missed 1e6."""
+    ax = axes_or_new(ax)
+    with suppress(AttributeError):  # the caller chose another scale or formatter
+        ax.ticklabel_format(scilimits=(-5, 10), useOffset=False)
+    return ax
 
 
 def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
@@ -32,7 +40,7 @@ def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
     ax
         The axes to draw on. By default, those of a new figure.
     """
-    ax = axes_or_new(ax)
+    ax = _plain_axes(ax)
     budgets = [float(point.budget) for point in frontier]
     values = [float(point.value) for point in frontier]
     marker = "o" if len(frontier) <= _MOST_MARKERS else ""
@@ -63,11 +71,8 @@ def plot_items(instance: Instance, result: Plan, ax: Axes | None = None) -> Axes
     ax
         The axes to draw on. By default, those of a new figure.
     """
-    if len(result.blocked) != len(instance):
-        raise InputError(
-            f"the result has {len(result.blocked)} items, but the instance has {len(instance)}"
-        )
-    ax = axes_or_new(ax)
+    check_plan(instance, result)
+    ax = _plain_axes(ax)
     weights = np.array(instance.weights, dtype=float)
     profits = np.array(instance.profits, dtype=float)
     blocked, packed = np.array(result.blocked) > 0, np.array(result.packed) > 0
@@ -110,7 +115,7 @@ def plot_bounds(result: Result, ax: Axes | None = None) -> Axes:
     ax
         The axes to draw on. By default, those of a new figure.
     """
-    ax = axes_or_new(ax)
+    ax = _plain_axes(ax)
     moments: list[Progress | Result] = [*result.stats.history, result]
     seconds = [moment.seconds for moment in moments]
     values = [float(moment.value) for moment in moments]

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from operator import mul
 from typing import NamedTuple
 
-from interknap._model.errors import InputError, Interrupted
+from interknap._model.arguments import check_callback
+from interknap._model.errors import Interrupted
 from interknap._model.instance import Scaled
 from interknap._model.options import check_options
 from interknap._model.result import Result, Status
@@ -40,8 +41,7 @@ class BudgetSolver:
         on_progress: Callable[[float], object] | None,
     ) -> None:
         check_options(time_limit=time_limit, threads=threads, memory_limit=memory_limit)
-        if on_progress is not None and not callable(on_progress):
-            raise InputError(f"on_progress must be a function, not {on_progress!r}")
+        check_callback(on_progress)
         self._scaled = scaled._replace(profit_scale=1)  # so that results stay whole
         self._costs = self._scaled.costs.tolist()
         self._time_limit = None if time_limit is None else float(time_limit)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from interknap._model.instance import Amount, Instance, Scaled
+from interknap._model.instance import Amount, Instance, Scaled, scaled_of
 from interknap._model.numbers import exact, scale_down, unscale
 from interknap._model.result import Number, Status
 from interknap._questions.budgets import BudgetSolver, Probe
-from interknap._questions.common import QuestionInterrupted, scaled_of
+from interknap._questions.interruption import QuestionInterrupted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,20 +52,20 @@ class Cheapest:
 
 def cheapest(
     instance: Instance,
-    profit: Amount,
+    at_most: Amount,
     *,
     time_limit: float | None = None,
     threads: int | None = None,
     memory_limit: int | None = None,
     on_progress: Callable[[float], object] | None = None,
 ) -> Cheapest:
-    """Find the cheapest blocking against which the follower earns at most ``profit``.
+    """Find the cheapest blocking against which the follower earns no more than ``at_most``.
 
     Parameters
     ----------
     instance
         Its budget plays no part. There is always an answer, since everything can be blocked.
-    profit
+    at_most
         The most that the follower may earn.
     time_limit
         Seconds for the whole search. The cheapest blocking found by then is returned.
@@ -80,7 +80,7 @@ def cheapest(
         After Ctrl-C. Its ``result`` is the `Cheapest` known so far.
     """
     scaled = scaled_of(instance)
-    target = scale_down(exact(profit, "profit"), scaled.profit_scale)
+    target = scale_down(exact(at_most, "at_most"), scaled.profit_scale)
     solver = BudgetSolver(scaled, time_limit, threads, memory_limit, on_progress)
     search = _Bisection(scaled, solver, target)
     try:

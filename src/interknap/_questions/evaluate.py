@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from interknap._model.errors import Interrupted
-from interknap._model.instance import Instance, Scaled
+from interknap._model.instance import Instance, Scaled, scaled_of
 from interknap._model.numbers import unscale
 from interknap._model.options import check_counts
 from interknap._model.result import Number, Result
-from interknap._questions.common import QuestionInterrupted, scaled_of
+from interknap._questions.interruption import QuestionInterrupted
 from interknap._solve import solve_scaled
 
 

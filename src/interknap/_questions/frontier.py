@@ -6,16 +6,15 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from numbers import Integral
 from operator import attrgetter
 from typing import overload
 
-from interknap._model.errors import InputError
-from interknap._model.instance import Instance, Scaled
+from interknap._model.arguments import whole
+from interknap._model.instance import Instance, Scaled, scaled_of
 from interknap._model.numbers import unscale
 from interknap._model.result import Number, Status
 from interknap._questions.budgets import BudgetSolver, Probe
-from interknap._questions.common import QuestionInterrupted, scaled_of
+from interknap._questions.interruption import QuestionInterrupted
 
 # The whole frontier starts from this many even budgets, so a stop leaves an outline of it all.
 _OUTLINE_BUDGETS = 9
@@ -126,9 +125,8 @@ def frontier(
 def _even_budgets(largest: int, count: int | None) -> list[int]:
     if count is None:
         count = _OUTLINE_BUDGETS
-    if not isinstance(count, Integral) or not 2 <= count <= _MOST_BUDGETS:
-        raise InputError(f"points must be a whole number from 2 to {_MOST_BUDGETS}, not {count!r}")
-    return sorted({largest * step // (int(count) - 1) for step in range(count)})
+    count = whole(count, "points", 2, _MOST_BUDGETS)
+    return sorted({largest * step // (count - 1) for step in range(count)})
 
 
 def _solve_each(solver: BudgetSolver, budgets: list[int], counts_as_progress: bool) -> list[Probe]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -52,12 +52,12 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
     try:
         for number, cells in enumerate(reader, 1):
             if "".join(cells).strip():
-                yield number, cells
+                yield number, tuple(cells)  # which the garbage collector, unlike lists, can forget
     except csv.Error as error:
         raise InputError(f"row {number + 1}: {error}; is a quotation mark left open?") from None
 
 
-def _check_quotes(number: int, cells: list[str], delimiter: str) -> None:
+def _check_quotes(number: int, cells: Sequence[str], delimiter: str) -> None:
     """A stray quotation mark swallows the rows after it, and the rest may still look right."""
     for cell in cells:
         if ("\n" in cell or "\r" in cell) and cell.count(delimiter) >= max(len(cells) - 1, 2):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from interknap._formats.text import quote
 from interknap._model.errors import InputError
 
-Row = tuple[int, list[str]]
+Row = tuple[int, Sequence[str]]
 Columns = Mapping[str, str | None] | None
 
 REQUIRED = ("profit", "weight", "cost")
@@ -38,12 +38,18 @@ class Header(NamedTuple):
     """A row, and the columns in it that could hold each field."""
 
     number: int
-    cells: list[str]
+    cells: Sequence[str]
     matches: dict[str, list[int]]
 
     @property
     def score(self) -> int:
         return sum(field in self.matches for field in REQUIRED)
+
+    @property
+    def nearness(self) -> tuple[int, int]:
+        """How like a header it is. A lone letter shows little, since an item may be called c."""
+        cells = (self.cells[self.matches[field][0]] for field in REQUIRED if field in self.matches)
+        return sum(len(cell.strip()) > 1 for cell in cells), min(len(self.cells), 3)
 
     @property
     def is_complete(self) -> bool:
@@ -67,7 +73,7 @@ def _meaning(cell: str) -> tuple[str, int] | None:
     return None
 
 
-def match_columns(cells: list[str], columns: Mapping[str, str | None]) -> dict[str, list[int]]:
+def match_columns(cells: Sequence[str], columns: Mapping[str, str | None]) -> dict[str, list[int]]:
     matches = {
         field: [at for at, cell in enumerate(cells) if fold(cell) == fold(str(header))]
         for field, header in columns.items()
@@ -90,7 +96,7 @@ def find_header(rows: Iterable[Row], columns: Columns) -> Header:
         header = Header(number, cells, match_columns(cells, columns or {}))
         if header.is_complete:
             return header
-        if (header.score, min(len(cells), 3)) > (best.score, min(len(best.cells), 3)):
+        if header.nearness > best.nearness:
             best = header
     return best
 

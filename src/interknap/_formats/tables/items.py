@@ -30,7 +30,7 @@ _SPLIT_NUMBER = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")
 _FIELDS = {"profit": "profits", "weight": "weights", "cost": "costs", "copies": "copies"}
 
 
-def parse_delimited(text: str, guessed_encoding: bool, options: ReadOptions) -> Record:
+def parse_delimited(text: str, options: ReadOptions) -> Record:
     is_tsv = options.get("format") == "tsv"
     delimiter = "\t" if is_tsv else find_delimiter(text, options.get("columns")).delimiter
     table = _Table(split_rows(text, delimiter), options)
@@ -38,15 +38,7 @@ def parse_delimited(text: str, guessed_encoding: bool, options: ReadOptions) -> 
     if delimiter == ",":
         table.check_split_numbers()
     # Where commas part the cells, a point is hardly ever a thousands separator.
-    record = table.record(presume_point=delimiter == ",")
-    doubtful = (name for name in record.fields.get("names") or () if not name.isascii())
-    if guessed_encoding and (name := next(doubtful, None)):
-        warnings.warn(
-            f"the file is not UTF-8, so it was read as Windows-1252; if the name {quote(name)} "
-            "is wrong, give --encoding (encoding= in Python)",
-            stacklevel=5,
-        )
-    return record
+    return table.record(presume_point=delimiter == ",")
 
 
 def parse_workbook(data: bytes, options: ReadOptions) -> Record:
@@ -134,10 +126,25 @@ class _Table:
                 unescape_name(name) if number in self.own else name.strip()
                 for (number, _), name in zip(self.rows, names, strict=True)
             ]
+        else:
+            self._suggest_names()
         if self.own:
             fields |= self._own_limits(presume_point)
         singular = {plural: field for field, plural in _FIELDS.items()} | {"names": "name"}
         return Record(fields, lambda field, at: self.place(singular[field], at))
+
+    def _suggest_names(self) -> None:
+        """A first column of distinct words is likely to be names under a header of its own."""
+        title = self.header.cells[0].strip()
+        if not title or 0 in self.columns.values() or "name" in (self.options.get("columns") or ()):
+            return
+        cells = column_cells(self.rows[:100], 0)
+        if len(set(cells)) == len(cells) > 1 and all(cell[:1].isalpha() for cell in cells):
+            warnings.warn(
+                f"the items have no names; to take them from {column_label(self.header, 0)}, "
+                "give its header to --name-column (columns= in Python)",
+                stacklevel=2,
+            )
 
     def _question(self, at: int, reason: str) -> None:
         if (number := self.rows[at][0]) not in self.trusted:
@@ -151,6 +158,7 @@ class _Table:
         gaps = (
             (at, field == "name", self.columns[field], field)
             for field, column in cells.items()
+            if UNCALCULATED in column or not all(map(str.strip, column))
             for at, cell in enumerate(column)
             if cell == UNCALCULATED
             or not (cell.strip() or (field == "name" and self.rows[at][0] in self.trusted))

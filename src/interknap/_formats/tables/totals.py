@@ -15,6 +15,7 @@ _WORDS = (
     r"|totalt|summa|suma|somme|soma|razem|итого|всего|合計|合计|总计|σ|average|mean"  # noqa: RUF001
 )
 _ANYWHERE = re.compile(rf"\b(?:{_WORDS})\b")
+_NUMBERS_TO_SPACES = str.maketrans(dict.fromkeys("0123456789.,", " "))
 _ALONE = re.compile(rf"\W{{0,9}}(?:{_WORDS})\W{{0,9}}", re.IGNORECASE)
 
 # A total may be shown with fewer digits than its terms.
@@ -23,10 +24,14 @@ _TOLERANCE = 1e-3
 
 def mentions(rows: Sequence[Row]) -> list[int]:
     """The positions of the rows that have a word for a total in them."""
+    # Most tables have none, and have far fewer distinct words than rows.
+    text = "\n".join(["\t".join(cells) for _, cells in rows]).lower().translate(_NUMBERS_TO_SPACES)
+    if not _ANYWHERE.search(" ".join(set(text.split()))):
+        return []
     return [at for at, (_, cells) in enumerate(rows) if _ANYWHERE.search("\t".join(cells).lower())]
 
 
-def label(cells: list[str], name_column: int | None) -> str | None:
+def label(cells: Sequence[str], name_column: int | None) -> str | None:
     """The cell that calls this row a total, in the place of a name."""
     name = "".join(cells[name_column : name_column + 1]) if name_column is not None else ""
     first = next(filter(None, map(str.strip, [name, *cells])), "")

@@ -47,7 +47,7 @@ def _read(data: bytes, sheet: str | None, columns: Columns) -> tuple[str, list[R
             for number, cells in _cells(book[chosen.title]):
                 for at in blanks.get(number, ()):
                     if cells[at].data_type == "f":
-                        row = rows.setdefault(number, [])
+                        rows[number] = row = list(rows.get(number, ()))
                         row.extend([""] * (at + 1 - len(row)))
                         row[at] = UNCALCULATED
     return chosen.title, sorted(rows.items())

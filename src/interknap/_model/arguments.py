@@ -1,16 +1,21 @@
-"""Checks of the arguments that the experiment functions share."""
+"""Checks of the arguments that the public functions share."""
 
 from collections.abc import Collection, Iterable
 from numbers import Integral
 from os import PathLike
-from typing import Any
+from typing import Any, TypeGuard
 
 from interknap._model.errors import InputError
 
 
+def is_whole(value: object) -> TypeGuard[Integral]:
+    """Whether this is an integer of Python's or NumPy's, and not a truth value."""
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
 def whole(value: object, name: str, low: int, high: int | None = None) -> int:
     """``value`` as an int, if it is a whole number within the limits."""
-    if isinstance(value, Integral) and not isinstance(value, bool):
+    if is_whole(value):
         number = int(value)
         if number >= low and (high is None or number <= high):
             return number
@@ -23,6 +28,12 @@ def one_of(value: object, name: str, choices: Collection[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value
     raise InputError(f"{name} must be one of {', '.join(choices)}; not {value!r}")
+
+
+def check_callback(on_progress: object) -> None:
+    """Refuse an ``on_progress`` that would fail only once the work has begun."""
+    if on_progress is not None and not callable(on_progress):
+        raise InputError(f"on_progress: expected a function, not {on_progress!r}")
 
 
 def several(values: object, name: str) -> list[Any]:

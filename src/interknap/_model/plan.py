@@ -1,0 +1,31 @@
+"""What the answers that hold one blocking have in common."""
+
+from typing import Protocol
+
+from interknap._model.errors import InputError
+from interknap._model.instance import Instance, scaled_of
+from interknap._model.result import Number
+
+
+class Plan(Protocol):
+    """A blocking and the reply to it: a `Result`, an `Evaluation` or a `Cheapest`."""
+
+    @property
+    def blocked(self) -> tuple[int, ...]: ...
+    @property
+    def packed(self) -> tuple[int, ...]: ...
+    @property
+    def value(self) -> Number: ...
+    @property
+    def value_is_exact(self) -> bool: ...
+
+
+def check_plan(instance: Instance, plan: Plan) -> None:
+    """Refuse an answer that cannot be this instance's."""
+    size = len(scaled_of(instance).profits)
+    if not hasattr(plan, "packed"):
+        raise InputError(
+            f"result: expected what solve, cheapest or evaluate returns, not {type(plan).__name__}"
+        )
+    if len(plan.blocked) != size:
+        raise InputError(f"the result has {len(plan.blocked)} items, but the instance has {size}")
