@@ -1,0 +1,60 @@
+"""Imports go one way, and nobody reaches for another module's private names."""
+
+import ast
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+import interknap
+
+PACKAGE = Path(interknap.__file__).parent
+SOLVER = {"_model", "_runtime", "_solve"}
+MAY_IMPORT = {
+    "_model": set(),
+    "_runtime": set(),
+    "_example": set(),
+    "_engine": {"_model", "_runtime"},
+    "_solve": {"_model", "_runtime", "_engine"},
+    "_questions": SOLVER,
+    "_formats": {"_model", "_questions"},
+    "_experiments": SOLVER | {"_formats"},
+    "_plots": {"_model", "_questions", "_formats", "_experiments"},
+    "_cli": SOLVER | {"_questions", "_formats", "_experiments", "_plots", "_example"},
+    "__main__": {"_cli"},
+}
+
+
+def imports():
+    """Each module with a dotted name that it imports, in functions and for type checking too."""
+    for path in PACKAGE.rglob("*.py"):
+        module = ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            names = []
+            if isinstance(node, ast.Import):
+                names = [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level == 0, f"{module} has a relative import"
+                names = [f"{node.module}.{alias.name}" for alias in node.names]
+            for name in names:
+                if name.startswith("interknap.") and name != "interknap.__version__":
+                    yield module, name.removeprefix("interknap.")
+
+
+IMPORTS = [(module, name) for module, name in imports() if module != "__init__"]
+
+
+def test_each_layer_imports_only_the_layers_below_it():
+    TopologicalSorter(MAY_IMPORT).prepare()
+    layers = {(module.split(".")[0], name.split(".")[0]) for module, name in IMPORTS}
+    assert {user for user, _ in layers} >= {"_cli", "_engine", "_solve"}
+    assert {(user, used) for user, used in layers if used not in {user, *MAY_IMPORT[user]}} == set()
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = TopologicalSorter()
+    for module, name in IMPORTS:
+        graph.add(module, name, name.rpartition(".")[0])
+    graph.prepare()
+
+
+def test_no_module_imports_a_private_name_from_another():
+    assert [(module, name) for module, name in IMPORTS if "._" in name] == []
