@@ -8,6 +8,7 @@ written atomically and named by a hash of everything that its machine code depen
 import hashlib
 import os
 import pickle
+import re
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
@@ -24,6 +26,7 @@ from numba.core.serialize import dumps
 from interknap._runtime.compiling import on_compile
 
 _PACKAGE = Path(__file__).parent.parent
+_IMPORT = re.compile(r"^from interknap\.(\S+) import (\([^)]*|.*)", re.MULTILINE)
 
 
 def cache_folders() -> Iterator[Path]:
@@ -58,8 +61,13 @@ def _private_temporary_folder() -> Path:
 def _source(path: Path) -> tuple[bytes, list[Path]]:
     """A module's text, and the modules of this package that it imports from."""
     text = path.read_bytes()
-    heads = [line.split()[1] for line in text.splitlines() if line.startswith(b"from interknap.")]
-    files = [_PACKAGE.joinpath(*head.decode().split(".")[1:]).with_suffix(".py") for head in heads]
+    files = []
+    for head, names in _IMPORT.findall(text.decode()):
+        source = _PACKAGE.joinpath(*head.split("."))
+        if source.is_dir():
+            files += [source / f"{name}.py" for name in re.findall(r"\w+", names)]
+        else:
+            files.append(source.with_suffix(".py"))
     return text, [file for file in files if file.exists()]
 
 
@@ -85,13 +93,16 @@ class KernelCache(NullCache):  # type: ignore[misc]
             str(signature),
             context.codegen().magic_tuple(),  # the processor and its features
             numba.__version__,
+            np.__version__,
             numba.config.BOUNDSCHECK,
+            int(numba.config.OPT),
             sys.implementation.cache_tag,
         )
         return f"{self._name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.kernel"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # Numba's cache would now import all of its compiler, and SciPy's BLAS. That takes longer
+        # than most solves, and kernels, which never allocate, link to none of it.
         name = self._file_name(signature, context)
         for folder in cache_folders():
             with suppress(OSError):

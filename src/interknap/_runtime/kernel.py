@@ -7,6 +7,9 @@ cannot allocate: without Numba's reference counting, slices and named tuples of 
 
 import os
 from collections.abc import Callable
+from contextvars import copy_context
+from functools import partial
+from threading import Thread
 from typing import Any, TypeVar, cast
 
 import numba
@@ -15,6 +18,7 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from interknap._runtime.cache import KernelCache
 from interknap._runtime.compiling import paused_clock
+from interknap._runtime.team import Errand
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,28 +43,43 @@ def kernel(function: Function) -> Function:
     if dispatcher is function:  # NUMBA_DISABLE_JIT
         return function
     dispatcher._cache = KernelCache(function)
-    compile_for = dispatcher._compile_for_args
-
-    def compile_off_the_clock(*arguments: Any) -> Any:
-        with global_compiler_lock, paused_clock():
-            return compile_for(*arguments)
-
-    dispatcher._compile_for_args = compile_off_the_clock
+    dispatcher._compile_for_args = partial(_compile_undisturbed, dispatcher._compile_for_args)
     return cast(Function, dispatcher)
+
+
+def _compile_undisturbed(compile_for: Callable[..., Any], *arguments: Any) -> Any:
+    """Compile or load off the clock, and on a thread that Ctrl-C cannot reach.
+
+    An interrupt inside Numba or LLVM is swallowed, or leaves them broken for later solves. This
+    way it only ends the wait, and the kernel is still finished and cached.
+    """
+    errand = Errand(copy_context().run, _compile_off_the_clock, compile_for, arguments)
+    try:
+        Thread(target=errand.run, name="interknap-compiler").start()
+    except RuntimeError:  # no more threads are allowed
+        errand.run()
+    return errand.outcome()
+
+
+def _compile_off_the_clock(compile_for: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    with global_compiler_lock, paused_clock():
+        return compile_for(*arguments)
+
+
+def _callee(function: Function, **options: Any) -> Function:
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function))
 
 
 def subkernel(function: Function) -> Function:
     """Compile a function that only kernels call. It is cached as part of its callers."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _callee(function)
 
 
 def inlined(function: Function) -> Function:
     """A `subkernel` for inner loops, where a call would copy every field of its named tuples."""
-    options = {"no_cpython_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    return _callee(function, forceinline=True)
 
 
 def summing_subkernel(function: Function) -> Function:
     """A `subkernel` whose float sums may be added in any order, and so as vectors."""
-    flags = {"reassoc", "nsz"}
-    return cast(Function, numba.njit(no_cpython_wrapper=True, fastmath=flags, **_OPTIONS)(function))
+    return _callee(function, fastmath={"reassoc", "nsz"})
