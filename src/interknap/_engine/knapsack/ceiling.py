@@ -1,28 +1,48 @@
 """Upper bounds on a knapsack's profit."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from interknap._engine.problem import Floats, Ints, by_efficiency
+from interknap._engine.problem import Floats, Ints, Mask, Problem, by_efficiency
 
 
-def cardinality_ceiling(profits: Ints, weights: Ints, capacity: int, best: int) -> int:
-    """The linear bound given how many items a packing worth more than `best` can hold.
+def linear_ceiling(problem: Problem, blocked: Mask, critical: int, room: int, profit: int) -> int:
+    """Dantzig's bound, from the `room` left and the `profit` earned before the critical item."""
+    if critical == blocked.size:
+        return profit
+    gain, load = int(problem.profits[critical]), int(problem.weights[critical])
+    scaled = profit * load + room * gain
+    if (scaled + (scaled >> 48)) // load == scaled // load:
+        return scaled // load
+    # Ratios within a rounding error may be out of order, and here that could matter. So add what
+    # the items on the wrong side of the critical one could earn by changing sides.
+    divisor = math.gcd(gain, load)
+    gain, load = gain // divisor, load // divisor
+    largest = max(int(problem.profits.sum()) * load, int(problem.weights.sum()) * gain)
+    kind = np.int64 if largest < 1 << 62 else object
+    surplus = problem.profits.astype(kind) * load - problem.weights.astype(kind) * gain
+    surplus[:critical] *= -1
+    return (scaled + divisor * int(surplus[(surplus > 0) & ~blocked].sum())) // (divisor * load)
 
-    It is what closes knapsacks whose profits are their weights plus or minus a constant
+
+def cardinality_ceilings(profits: Ints, weights: Ints, capacity: int, best: int) -> Iterator[int]:
+    """Linear bounds given how many items a packing worth more than `best` can hold.
+
+    They are what closes knapsacks whose profits are their weights plus or minus a constant
     (Martello and Toth). For a bonus ``t`` on each item and any price ``m >= 0`` on weight, a
     packing of ``c`` items earns at most ``m * capacity - t * c + sum(max(0, p + t - m * w))``.
     """
     most = int(np.searchsorted(np.cumsum(np.sort(weights)), capacity, side="right"))
     least = int(np.searchsorted(np.cumsum(np.sort(profits)[::-1]), best, side="right")) + 1
     if least > most:
-        return best
+        yield best
+        return
     low, high = (
         -float(profits.max()),
         float(weights.max()) * float(np.median(profits / (weights + 1))),
     )
-    ceiling = math.inf
     for _ in range(64):
         bonus = (low + high) / 2
         count = least if bonus > 0 else most
@@ -30,9 +50,9 @@ def cardinality_ceiling(profits: Ints, weights: Ints, capacity: int, best: int) 
         gains = np.maximum(0, profits + bonus - price * weights)
         near = profits + bonus > price * weights * (1 - 1e-9) - 1e-9 * (profits + abs(bonus))
         size = price * capacity + abs(bonus) * count + (profits[near] + abs(bonus)).sum()
-        ceiling = min(ceiling, price * capacity - bonus * count + math.fsum(gains) + 1e-14 * size)
+        ceiling = price * capacity - bonus * count + math.fsum(gains) + 1e-14 * size
+        yield max(best, math.floor(ceiling))
         low, high = (bonus, high) if packed < count else (low, bonus)
-    return max(best, math.floor(ceiling))
 
 
 def _linear_packing(profits: Floats, weights: Ints, capacity: int) -> tuple[float, float]:

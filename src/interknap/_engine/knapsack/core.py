@@ -20,7 +20,9 @@ BEST, BEST_TRAIL, BEST_STEPS, WORK = range(8, 12)
 
 # A state's trail holds its last flips as bits, below the place of its earlier ones in the archive.
 _BLOCK = 24
-_MARGIN = 1e-14  # relative; covers the few roundings in one bound
+# Relative. It covers the few roundings in one bound, and items whose ratios are so close that
+# they were sorted the wrong way round: those can add a rounding error of the whole profit.
+_MARGIN = 1e-14
 
 
 class Core(NamedTuple):
@@ -60,8 +62,9 @@ def begin(problem: Problem, blocked: Mask, core: Core, to_beat: int) -> None:
 
 
 @subkernel
-def _may_gain(lead: float, change: float) -> bool:
-    return lead + change + _MARGIN * (abs(lead) + abs(change)) >= 0
+def _may_gain(earned: int, best: int, change: float) -> bool:
+    lead = float(earned - best - 1)
+    return lead + change + _MARGIN * (abs(lead) + abs(change) + best) >= 0
 
 
 @inlined
@@ -92,8 +95,8 @@ def grow(problem: Problem, blocked: Mask, core: Core, enough: int, work: int) ->
             item, sign = at[LEFT], -1
             at[LEFT] -= 1
         weight, profit = sign * problem.weights[item], sign * problem.profits[item]
-        lead = float(at[GREEDY_PROFIT] + profit - at[BEST] - 1)
-        if not blocked[item] and _may_gain(lead, rate * (at[GREEDY_ROOM] - weight)):
+        change = rate * (at[GREEDY_ROOM] - weight)
+        if not blocked[item] and _may_gain(at[GREEDY_PROFIT] + profit, at[BEST], change):
             core.flipped[at[STEPS]] = item
             _flip(core, weight, profit, _rate(problem, at[RIGHT]), _rate(problem, at[LEFT]))
     return DONE
@@ -124,7 +127,7 @@ def _flip(core: Core, weight: int, profit: int, add_rate: float, drop_rate: floa
         highest = earned
         if excess <= 0 and earned > best:
             best, at[BEST_TRAIL], at[BEST_STEPS] = earned, trail, steps + 1
-        if _may_gain(float(earned - best - 1), -excess * (add_rate if excess <= 0 else drop_rate)):
+        if _may_gain(earned, best, -excess * (add_rate if excess <= 0 else drop_rate)):
             if kept > 0 and new[kept - 1, 0] == excess:
                 kept -= 1
             new[kept, 0], new[kept, 1], new[kept, 2] = excess, earned, trail

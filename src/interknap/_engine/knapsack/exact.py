@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from interknap._engine.knapsack import core as kernels
-from interknap._engine.knapsack.ceiling import cardinality_ceiling, residue_ceiling
+from interknap._engine.knapsack.ceiling import cardinality_ceilings, linear_ceiling, residue_ceiling
 from interknap._engine.knapsack.core import ARCHIVED, BEST, SIZE, STEPS, WORK, Core
 from interknap._engine.knapsack.pairing import pair_with_outsiders
 from interknap._engine.limits import Limits
@@ -33,7 +33,7 @@ def best_packing(
     core = kernels.new_core(blocked.size)
     at = core.registers
     kernels.begin(problem, blocked, core, -1)
-    ceiling = _linear_ceiling(problem, core)
+    ceiling = linear_ceiling(problem, blocked, *at[:3].tolist())
     pair_at, count_at = _HARD, _HARD + _HARD_FOR_EACH * blocked.size
     paired, outsiders = -1, None
     while (outcome := kernels.grow(problem, blocked, core, ceiling, _SLICE)) != kernels.DONE:
@@ -49,9 +49,10 @@ def best_packing(
         if at[WORK] >= count_at and blocked.size <= _MOST_COUNTED:
             count_at = 8 * int(at[WORK])
             profits, weights = problem.profits[~blocked], problem.weights[~blocked]
-            ceiling = min(
-                ceiling, cardinality_ceiling(profits, weights, problem.capacity, int(at[BEST]))
-            )
+            for bound in cardinality_ceilings(profits, weights, problem.capacity, int(at[BEST])):
+                ceiling = min(ceiling, bound)
+                if ceiling <= at[BEST] or limits.expired():
+                    break
             ceiling = residue_ceiling(profits, ceiling)
         if larger is None:
             break
@@ -64,11 +65,9 @@ def best_packing(
     return Reply(int(at[BEST]) if exact else ceiling, packed, exact)
 
 
-def _linear_ceiling(problem: Problem, core: Core) -> int:
-    critical, room, profit = core.registers[:3].tolist()
-    if critical < problem.profits.size:
-        profit += room * int(problem.profits[critical]) // int(problem.weights[critical])
-    return int(profit)
+def is_ready() -> bool:
+    """Whether `best_packing` would run without waiting for the compiler."""
+    return bool(getattr(kernels.trace, "signatures", True))
 
 
 def _enlarged(core: Core, limits: Limits) -> Core | None:
