@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable
 
+from interknap._engine.knapsack.exact import is_ready
 from interknap._engine.limits import Limits
 from interknap._engine.methods import METHODS
-from interknap._engine.presolve import Presolved, presolve
+from interknap._engine.presolve import Presolved, presolve, unsolved
 from interknap._engine.run import Goal, Run, Stop
 from interknap._model.errors import InputError, Interrupted
 from interknap._model.instance import Instance, Scaled
@@ -93,30 +94,35 @@ def solve_scaled(
     check_options(method, time_limit, gap, threads, memory_limit)
     if on_progress is not None and not callable(on_progress):
         raise InputError(f"on_progress: expected a function, not {on_progress!r}")
-    counts = None if start is None else _checked_start(scaled, start)
     limits = Limits(time_limit, threads, memory_limit)
-    presolved = presolve(scaled)
-    units = _Units(presolved.profit_unit, scaled.profit_scale)
-    goal = Goal(float(gap), None if target is None else target // presolved.profit_unit)
-    report = on_progress and (lambda progress: on_progress(units.progress(progress)))
-    run = Run(presolved.problem, limits, goal, report)
+    run = None
     try:
-        if counts is not None:
-            run.offer(presolved.blocking(counts))
-        run.prove(-(-known_bound // presolved.profit_unit))
-        METHODS[method](run)
-    except Stop:
-        pass
-    except MemoryError:
-        limits.stopped = Status.MEMORY_LIMIT
+        counts = None if start is None else _checked_start(scaled, start)
+        presolved = presolve(scaled)
+        units = _Units(presolved.profit_unit, scaled.profit_scale)
+        goal = Goal(float(gap), None if target is None else target // presolved.profit_unit)
+        report = on_progress and (lambda progress: on_progress(units.progress(progress)))
+        run = Run(presolved.problem, limits, goal, report)
+        try:
+            if counts is not None:
+                run.offer(presolved.blocking(counts))
+            run.prove(-(-known_bound // presolved.profit_unit))
+            METHODS[method](run)
+        except Stop:
+            pass
+        except MemoryError:
+            limits.stopped = Status.MEMORY_LIMIT
+        return _result(run, presolved, scaled, method)
     except KeyboardInterrupt:
-        limits.stopped = Status.INTERRUPTED
-        run.mute()
-        raise Interrupted(_result(run, presolved, units, method)) from None
+        evaluate = run is not None and is_ready()
+        if run is None:
+            presolved = unsolved(scaled)
+            run = Run(presolved.problem, limits)
+        run.interrupt(evaluate=evaluate)
+        raise Interrupted(_result(run, presolved, scaled, method)) from None
     finally:
         limits.team.close()
         limits.heartbeat = None
-    return _result(run, presolved, units, method)
 
 
 def _checked_start(scaled: Scaled, start: Iterable[int]) -> list[int]:
@@ -145,7 +151,8 @@ class _Units:
         return Progress(seconds, self.profit(int(value)), self.profit(int(bound)), nodes, phase)
 
 
-def _result(run: Run, presolved: Presolved, units: _Units, method: str) -> Result:
+def _result(run: Run, presolved: Presolved, scaled: Scaled, method: str) -> Result:
+    units = _Units(presolved.profit_unit, scaled.profit_scale)
     status = run.finish()
     blocked, reply = run.incumbent
     stats = Stats(

@@ -12,6 +12,7 @@ _SAFE_SHARE = 0.8
 _NEGLIGIBLE = 32 << 20  # bytes for which the system is not asked
 _SCRATCH = 256 << 10  # bytes that any limit allows, without which nothing could be solved
 _HEARTBEAT = 0.2
+_MOST_THREADS = 256  # each gets scratch space of its own
 
 
 class Limits:
@@ -29,7 +30,7 @@ class Limits:
         self._share = _SAFE_SHARE if memory_limit is None else 0.95
         self._last_beat = 0.0
         self.heartbeat: Callable[[], None] | None = None
-        self.threads = usable_cores() if threads is None else int(threads)
+        self.threads = usable_cores() if threads is None else min(int(threads), _MOST_THREADS)
         self.team = Team(self.threads)
         self.stopped: Status | None = None
 

@@ -1,5 +1,6 @@
 """From an instance's whole numbers to a `Problem`, and from its answers back to counts."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from interknap._model.errors import InputError
 from interknap._model.instance import Scaled
 
 MOST_ITEMS = 10_000_000  # after each copy that may be blocked has become an item
-_BUNDLE_FROM = 20_000  # copies that cannot be blocked are bundled once there are this many
+_BUNDLE_FROM = 20_000  # copies; fewer stay single, as the published methods have them
 _HUGE = 1 << 62  # more than any total
 
 
@@ -19,7 +20,7 @@ class Presolved(NamedTuple):
     problem: Problem
     origins: Ints  # the instance's item behind each of the problem's
     sizes: Ints  # how many copies of it that item stands for
-    free: Ints  # for each of the instance's items, the copies blocked because they cost nothing
+    free: Ints  # for each of the instance's items, the copies blocked at no loss to other blocks
     profit_unit: int
 
     def counts(self, chosen: Mask) -> Ints:
@@ -29,13 +30,29 @@ class Presolved(NamedTuple):
 
     def blocking(self, counts: list[int]) -> Mask:
         """The problem's form of an affordable blocking, without the blocks that do nothing."""
-        blockable = np.flatnonzero(self.problem.costs <= self.problem.budget)
-        blockable = blockable[np.argsort(self.origins[blockable], kind="stable")]
-        origins = self.origins[blockable]
+        left = np.array(counts, np.int64)
+        blockable = self.problem.costs <= self.problem.budget
+        blocked = np.zeros_like(blockable)
+        bundles = np.flatnonzero(blockable & (self.sizes > 1))
+        for bundle in bundles[np.argsort(-self.sizes[bundles])].tolist():
+            if self.sizes[bundle] <= left[self.origins[bundle]]:
+                left[self.origins[bundle]] -= self.sizes[bundle]
+                blocked[bundle] = True
+        singles = np.flatnonzero(blockable & (self.sizes == 1) & (left[self.origins] > 0))
+        singles = singles[np.argsort(self.origins[singles], kind="stable")]
+        origins = self.origins[singles]
         rank = np.arange(origins.size) - np.searchsorted(origins, origins)
-        blocked = np.zeros(self.origins.size, np.bool_)
-        blocked[blockable] = rank < np.array(counts, np.int64)[origins]
+        blocked[singles] = rank < left[origins]
         return blocked
+
+
+class _Lots(NamedTuple):
+    """Each lot becomes `repeats` items of the problem, each standing for `sizes` copies."""
+
+    origins: Ints
+    sizes: Ints
+    blockable: Mask
+    repeats: Ints
 
 
 def presolve(scaled: Scaled) -> Presolved:
@@ -43,18 +60,36 @@ def presolve(scaled: Scaled) -> Presolved:
     capacity, budget = min(scaled.capacity, _HUGE), min(scaled.budget, _HUGE)
     copies = scaled.copies * ((scaled.profits > 0) & (scaled.weights <= capacity))
     free = copies * (scaled.costs == 0)
-    origins, sizes, blockable = _split_copies(scaled, copies - free, capacity, budget)
+    if copies.max(initial=0) <= 1:
+        present = np.flatnonzero(copies - free)
+        ones = copies[present]
+        lots = _Lots(present, ones, scaled.costs[present] <= budget, ones)
+    else:
+        if copies.sum(dtype=float) >= _BUNDLE_FROM and scaled.costs @ copies <= budget:
+            free = copies
+        lots = _split_copies(scaled, copies - free, capacity, budget)
+    origins, sizes, blockable, repeats = lots
 
     profits, profit_unit = _divided(scaled.profits[origins] * sizes)
     weights, weight_unit = _divided(scaled.weights[origins] * sizes)
-    costs, cost_unit = _divided(scaled.costs[origins] * blockable)
-    capacity = min(capacity // weight_unit, int(weights.sum()))
-    budget = min(budget // cost_unit, int(costs.sum()))
+    costs, cost_unit = _divided(scaled.costs[origins] * sizes * blockable)
+    capacity = min(capacity // weight_unit, int(weights @ repeats))
+    budget = min(budget // cost_unit, int(costs @ repeats))
     costs[~blockable] = budget + 1
 
     order = np.lexsort((costs, -profits, by_efficiency(profits, weights)))
+    order = order.repeat(repeats[order])
     problem = Problem(profits[order], weights[order], costs[order], capacity, budget)
     return Presolved(problem, origins[order], sizes[order], free, profit_unit)
+
+
+def unsolved(scaled: Scaled) -> Presolved:
+    """A stand-in for a presolve that was cut short. It knows only the total profit."""
+    origins = np.flatnonzero(scaled.profits * scaled.copies)[:1]
+    ones = np.ones_like(origins)
+    total = max(1, int(scaled.profits @ scaled.copies))
+    problem = Problem(ones, 0 * ones, ones, 0, 0)
+    return Presolved(problem, origins, 0 * ones, np.zeros_like(scaled.copies), total)
 
 
 def _divided(column: Ints) -> tuple[Ints, int]:
@@ -62,37 +97,43 @@ def _divided(column: Ints) -> tuple[Ints, int]:
     return (column // divisor if divisor > 1 else column), divisor
 
 
-def _split_copies(
-    scaled: Scaled, copies: Ints, capacity: int, budget: int
-) -> tuple[Ints, Ints, Mask]:
-    """Each item's origin and size, and whether the leader may block it."""
-    if copies.max(initial=0) <= 1:
-        present = np.flatnonzero(copies)
-        return present, copies[present], scaled.costs[present] <= budget
-
+def _split_copies(scaled: Scaled, copies: Ints, capacity: int, budget: int) -> _Lots:
     packable = np.where(scaled.weights > 0, capacity // np.maximum(scaled.weights, 1), _HUGE)
     exposed = np.minimum(copies, budget // np.maximum(scaled.costs, 1))
     safe = copies - exposed
     exposed[safe >= packable] = 0  # the follower could not tell that any were missing
     safe = np.minimum(safe, packable)
-    if exposed.sum(dtype=float) > MOST_ITEMS:
-        raise InputError(
-            f"copies: the budget reaches {exposed.sum(dtype=float):,.0f} single copies (most of "
-            f"all of item {exposed.argmax()}), and the limit is {MOST_ITEMS:,}; use larger lots"
-        )
 
-    items = np.arange(copies.size)
-    origins = [np.repeat(items, exposed)]
-    sizes = [np.ones(origins[0].size, np.int64)]
-    if safe.sum(dtype=float) < _BUNDLE_FROM:
-        origins.append(np.repeat(items, safe))
-        sizes.append(np.ones(origins[1].size, np.int64))
-    else:
-        size = 1
-        while safe.any():  # bundles of 1, 2, 4, ... and the rest add up to any count
-            origins.append(np.flatnonzero(safe))
-            sizes.append(np.minimum(safe[origins[-1]], size))
-            safe[origins[-1]] -= sizes[-1]
-            size *= 2
-    joined = np.concatenate(origins)
-    return joined, np.concatenate(sizes), np.arange(joined.size) < origins[0].size
+    # Bundles would restrict a follower that has a choice. It has none about what always fits.
+    always_fit = (scaled.weights == 0) | (scaled.weights @ (exposed + safe) <= capacity)
+    bundled = exposed * (always_fit & (exposed.sum(dtype=float) >= _BUNDLE_FROM))
+    exposed -= bundled
+    blockable = [_singles(exposed, True), *_bundles(bundled, True)]
+    few = safe.sum(dtype=float) < _BUNDLE_FROM
+    others = [_singles(safe, False)] if few else list(_bundles(safe, False))
+    # Each of the others is marked with a cost above the budget, and those costs must add up too.
+    mark = min(budget, int(scaled.costs @ (exposed + bundled))) + 1
+    if mark * sum(int(lots.repeats.sum()) for lots in others) >= _HUGE // 2:
+        return _singles(copies, scaled.costs <= budget)
+    return _Lots(*map(np.concatenate, zip(*blockable, *others, strict=True)))
+
+
+def _singles(counts: Ints, blockable: bool | Mask) -> _Lots:
+    if counts.sum(dtype=float) > MOST_ITEMS:
+        raise InputError(
+            f"copies: {counts.sum(dtype=float):,.0f} copies would have to be decided singly (most "
+            f"of all of item {counts.argmax()}), and the limit is {MOST_ITEMS:,}; use larger lots"
+        )
+    origins = np.flatnonzero(counts)
+    marks = np.broadcast_to(blockable, counts.shape)[origins]
+    return _Lots(origins, np.ones_like(origins), marks, counts[origins])
+
+
+def _bundles(counts: Ints, blockable: bool) -> Iterator[_Lots]:
+    """Bundles of 1, 2, 4, ... and the rest. Taken largest first, they add up to any count."""
+    left, size = counts.copy(), 1
+    while (origins := np.flatnonzero(left)).size:
+        sizes = np.minimum(left[origins], size)
+        yield _Lots(origins, sizes, np.full(origins.size, blockable), np.ones_like(origins))
+        left[origins] -= sizes
+        size *= 2

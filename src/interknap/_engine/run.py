@@ -48,9 +48,9 @@ class Run:
         if on_progress:
             self.limits.heartbeat = lambda: self._report(record=False)
 
+        nothing, total = np.zeros(problem.profits.size, np.bool_), int(problem.profits.sum())
         # One attribute, so that Ctrl-C cannot part a blocking from its value.
-        nothing = np.zeros(problem.profits.size, np.bool_)
-        self.incumbent = Incumbent(nothing, Reply(int(problem.profits.sum()), nothing, False))
+        self.incumbent = Incumbent(nothing, Reply(total, nothing, exact=total == 0))
         self._candidate: Mask | None = nothing  # evaluated at the end if nothing else was
         self.bound = 0
 
@@ -72,9 +72,13 @@ class Run:
         return self.incumbent.blocked
 
     @property
+    def _allowance(self) -> int:
+        return self.value * self._gap[0] // self._gap[1]
+
+    @property
     def cutoff(self) -> int:
         """The bound that would end the run. Only blockings worth less are of interest."""
-        cutoff = self.value - self.value * self._gap[0] // self._gap[1]
+        cutoff = self.value - self._allowance
         if self._goal.target is None:
             return cutoff
         return min(cutoff, self._goal.target + 1) if self.value > self._goal.target else 0
@@ -137,8 +141,12 @@ class Run:
             self.root_bound, self.root_seconds = bound, self.limits.seconds()
         self.prove(bound)
 
-    def mute(self) -> None:
+    def interrupt(self, *, evaluate: bool) -> None:
+        """Prepare a quiet `finish`. Without `evaluate`, it will call no kernel."""
+        self.limits.stopped = Status.INTERRUPTED
         self._on_progress = None
+        if not evaluate:
+            self._candidate = None
 
     def finish(self) -> Status:
         """Make sure that there is an evaluated blocking, and say why the run ended."""
@@ -147,12 +155,12 @@ class Run:
         self.enter(self._phase)
         if self.bound > self.value:
             raise AssertionError(f"the bound {self.bound} passed the value {self.value}")
-        if self.bound == self.value and self.incumbent.reply.exact:
+        if self.bound == self.value:
             return Status.OPTIMAL
+        if self.value - self.bound <= self._allowance:
+            return Status.GAP_LIMIT
         if self.limits.stopped is None and not self.incumbent.reply.exact:
             return Status.MEMORY_LIMIT
-        if self._goal.gap and self.bound >= self.cutoff:
-            return Status.GAP_LIMIT
         return self.limits.stopped or Status.FEASIBLE
 
     def _report(self, record: bool = True) -> None:

@@ -1,6 +1,6 @@
 """The options of a solve, and their checks."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -18,25 +18,32 @@ def check_options(
     memory_limit: float | None = None,
 ) -> None:
     """Raise `InputError` for the first option that makes no sense."""
-    if method not in METHODS:
+    if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"method: {method!r} is not one of {', '.join(METHODS)}")
     if time_limit is not None and not _is_amount(time_limit):
         raise InputError(f"time_limit: expected seconds, 0 or more, not {time_limit!r}")
     if not _is_amount(gap) or gap > 1:
         raise InputError(f"gap: expected a share from 0 to 1 (0.01 is 1%), not {gap!r}")
-    if threads is not None and not (isinstance(threads, Integral) and threads >= 1):
+    if threads is not None and not (
+        isinstance(threads, Integral) and _is_amount(threads) and threads
+    ):
         raise InputError(f"threads: expected a whole number, 1 or more, not {threads!r}")
     if memory_limit is not None and not _is_amount(memory_limit):
         raise InputError(f"memory_limit: expected bytes, 0 or more, not {memory_limit!r}")
 
 
 def _is_amount(value: Any) -> bool:
-    return isinstance(value, Real | Decimal) and not isinstance(value, bool) and float(value) >= 0
+    if not isinstance(value, Real | Decimal) or isinstance(value, bool):
+        return False
+    try:
+        return float(value) >= 0
+    except (OverflowError, ValueError):
+        return False
 
 
 def check_counts(field: str, counts: Iterable[Any], copies: list[int]) -> list[int]:
     """A count for each item, from 0 to its copies, as plain integers."""
-    if not isinstance(counts, Iterable) or isinstance(counts, str | set | frozenset | dict):
+    if not isinstance(counts, Iterable) or isinstance(counts, str | bytes | Set | Mapping):
         raise InputError(f"{field}: expected a count for each item, in input order")
     listed = list(counts)
     if len(listed) != len(copies):

@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+
+from interknap._engine import limits as limits_module
+from interknap._engine import run as run_module
+from interknap._engine.knapsack.exact import Reply
+from interknap._engine.limits import Limits
+from interknap._engine.problem import Problem
+from interknap._engine.run import Goal, Run, Stop
+
+# Blocking one item leaves 60, 80 or 100.
+PROBLEM = Problem(np.array([60, 40, 20]), np.ones(3, np.int64), np.ones(3, np.int64), 2, 1)
+FIRST, SECOND, THIRD = np.eye(3, dtype=np.bool_)
+
+
+def test_only_improvements_are_kept_and_recorded():
+    run = Run(PROBLEM)
+    assert [run.offer(blocked).value for blocked in (SECOND, THIRD, FIRST)] == [80, 100, 60]
+    for bound in (30, 20, 1000):
+        run.prove(bound)
+    assert [(step.value, step.bound) for step in run.history] == [
+        (80, 0),
+        (60, 0),
+        (60, 30),
+        (60, 60),
+    ]
+    assert run.finish() == "optimal"
+
+
+def test_a_blocking_over_the_budget_is_a_fault_of_the_method():
+    with pytest.raises(AssertionError, match="budget"):
+        Run(PROBLEM).offer(FIRST | SECOND)
+
+
+@pytest.mark.parametrize(
+    ("goal", "enough", "status"),
+    [(Goal(), 80, "optimal"), (Goal(0.25), 60, "gap_limit"), (Goal(0, 50), 51, "feasible")],
+)
+def test_a_run_stops_as_soon_as_its_goal_is_met(goal, enough, status):
+    run = Run(PROBLEM, goal=goal)
+    run.offer(SECOND)
+    run.prove(enough - 1)
+    run.check()
+    run.prove(enough)
+    with pytest.raises(Stop):
+        run.check()
+    assert run.finish() == status
+
+
+def test_meeting_a_target_is_not_reported_as_meeting_the_gap():
+    run = Run(PROBLEM, goal=Goal(0.01, 90))
+    run.offer(SECOND)
+    assert (run.cutoff, run.finish()) == (0, "feasible")
+
+
+@pytest.mark.parametrize(("bound", "status"), [(60, "optimal"), (10, "memory_limit")])
+def test_a_reply_that_was_cut_short_is_optimal_if_the_bound_meets_it(monkeypatch, bound, status):
+    monkeypatch.setattr(run_module, "best_packing", lambda *_: Reply(60, SECOND, False))
+    run = Run(PROBLEM)
+    run.prove(bound)
+    with pytest.raises(Stop):
+        run.settle(FIRST)
+    assert run.finish() == status
+
+
+def test_memory_is_limited_by_both_the_option_and_the_machine(monkeypatch):
+    monkeypatch.setattr(limits_module, "available_memory", lambda: 10**9)
+    assert Limits().fits(7e8) and not Limits().fits(9e8)
+    assert not Limits(memory_limit=10**12).fits(2e9)
+    tight = Limits(memory_limit=10**6)
+    assert tight.fits(6e5) and not tight.fits(6e5, held=6e5)
+
+
+def test_progress_is_reported_between_improvements(monkeypatch):
+    now, reports = [0.0], []
+    monkeypatch.setattr(limits_module, "clock", lambda: now[0])
+    run = Run(PROBLEM, Limits(time_limit=1), on_progress=reports.append)
+    for now[0] in (0.1, 0.3, 0.4, 0.6):
+        run.check()
+    assert [report.seconds for report in reports] == [0.3, 0.6] and not run.history
+    now[0] = 1
+    with pytest.raises(Stop):
+        run.check()
+    assert run.finish() == "time_limit"
