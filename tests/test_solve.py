@@ -26,7 +26,7 @@ EDGES = {
     "a capacity past 64 bits": ([9, 7, 6], [2, 3, 4], [4, 3, 3], 10**30, 6),
     "a budget past 64 bits": ([9, 7, 6], [2, 3, 4], [4, 3, 3], 5, 10**30),
     "items at and past both limits": ([9, 50, 4, 7], [7, 8, 3, 7], [3, 1, 1, 4], 7, 3),
-    "huge weights and costs": ([4, 9, 6], [BIG + 1, BIG + 4, BIG], [BIG, BIG + 3, 7], 2 * BIG + 2, BIG),
+    "huge loads": ([4, 9, 6], [BIG + 1, BIG + 4, BIG], [BIG, BIG + 3, 7], 2 * BIG + 2, BIG),
     "a greedy follower errs": ([8, 6, 6, 11], [4, 3, 3, 6], [5, 5, 5, 2], 6, 2),
     "an early exit on unsorted items": ([2, 3, 20], [4, 2, 1], [1, 1, 1], 7, 1),
     "no items": ([], [], [], 0, 3),
@@ -35,7 +35,7 @@ EDGES = {
         [Decimal(word) for word in words.split()] if " " in words else Decimal(words)
         for words in ("0.4 0.35 0.7", "0.1 0.7 0.8", "0.5 0.5 0.25", "0.8", "0.3")
     ),
-}  # fmt: skip
+}
 SMALL = Instance([9, 8, 7], [3, 4, 5], [2, 2, 3], 8, 3)
 
 

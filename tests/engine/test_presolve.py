@@ -57,13 +57,39 @@ def test_a_start_loses_nothing_in_presolve(monkeypatch, bundle_from):
     monkeypatch.setattr(module, "_BUNDLE_FROM", bundle_from)
     rng = np.random.default_rng(11)
     for _ in range(100):
-        data = profits, weights, _, capacity, _, copies = random_data(rng, 7)
+        data = profits, weights, costs, capacity, _, copies = random_data(rng, 7)
         presolved = presolve(Instance(*data)._scaled)
         for start, value in blockings(*data):
             blocked = presolved.blocking(list(start))
             assert presolved.problem.costs[blocked].sum() <= presolved.problem.budget
-            left = copies - np.maximum(presolved.counts(blocked), presolved.free)
-            assert best_reply(profits, weights, left, capacity) <= value
+            left = copies - presolved.counts(blocked) - presolved.free
+            if (presolved.free <= start)[np.array(costs) > 0].all() or not left.any():
+                assert best_reply(profits, weights, left, capacity) <= value
+
+
+@pytest.mark.parametrize("all_fit", [False, True])
+def test_taking_the_bulk_of_the_copies_keeps_the_optimum(monkeypatch, all_fit):
+    monkeypatch.setattr(module, "_BUNDLE_FROM", 1)
+    rng = np.random.default_rng(13)
+    fired = 0
+    for _ in range(150):
+        profits = rng.integers(1, 9, 3).tolist()
+        weights, costs = rng.integers(1, 4, (2, 3)).tolist()
+        copies = rng.permutation([rng.integers(10, 24), rng.integers(14), 2]).tolist()
+        limits = (200, rng.integers(10, 50)) if all_fit else rng.integers([15, 0], [70, 7])
+        data = profits, weights, costs, *map(int, limits), copies
+        instance = Instance(*data)
+        presolved = presolve(instance._scaled)
+        problem = presolved.problem
+        fired += (presolved.free.any() and problem.budget > 0) if all_fit else 0 in problem.weights
+        if all_fit:
+            best = np.dot(profits, copies) - best_reply(profits, costs, copies, instance.budget)
+        else:
+            best = optimum(*data)
+        result = solve(instance, start=[0, 0, min(copies[2], instance.budget // costs[2])])
+        assert result.status == "optimal"
+        assert_sound(instance, result, best)
+    assert fired > 50
 
 
 @pytest.mark.parametrize("proportional", [False, True])
@@ -92,9 +118,9 @@ def test_a_leader_who_can_afford_billions_of_copies_blocks_them_all(method):
 
 
 def test_billions_of_copies_that_all_fit_are_solved():
-    instance = Instance([5, 7, 2], [1, 2, 0], [2, 3, 5], 10**10, 2 * 10**9 + 11, [10**9] * 3)
+    instance = Instance([5, 7, 2], [1, 2, 0], [2, 3, 5], 10**10, 3 * 10**9 + 3, [10**9] * 3)
     result = solve(instance)
-    assert (result.status, result.value) == ("optimal", 9 * 10**9 - 25)
+    assert (result.status, result.value) == ("optimal", 9 * 10**9 - 7 * 333_333_335 + 5)
 
 
 def test_billions_of_copies_that_the_budget_cannot_reach_are_solved():

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from interknap._engine.knapsack.proximity import surely_taken
 from interknap._engine.problem import Ints, Mask, Problem, by_efficiency
 from interknap._model.errors import InputError
 from interknap._model.instance import Scaled
@@ -20,7 +21,7 @@ class Presolved(NamedTuple):
     problem: Problem
     origins: Ints  # the instance's item behind each of the problem's
     sizes: Ints  # how many copies of it that item stands for
-    free: Ints  # for each of the instance's items, the copies blocked at no loss to other blocks
+    free: Ints  # for each of the instance's items, the copies that are blocked already
     profit_unit: int
 
     def counts(self, chosen: Mask) -> Ints:
@@ -30,7 +31,7 @@ class Presolved(NamedTuple):
 
     def blocking(self, counts: list[int]) -> Mask:
         """The problem's form of an affordable blocking, without the blocks that do nothing."""
-        left = np.array(counts, np.int64)
+        left = np.array(counts, np.int64) - self.free
         blockable = self.problem.costs <= self.problem.budget
         blocked = np.zeros_like(blockable)
         bundles = np.flatnonzero(blockable & (self.sizes > 1))
@@ -43,6 +44,8 @@ class Presolved(NamedTuple):
         origins = self.origins[singles]
         rank = np.arange(origins.size) - np.searchsorted(origins, origins)
         blocked[singles] = rank < left[origins]
+        # The blocks made in presolve may leave too little. Then the greedy leader is optimal.
+        blocked[blocked] = np.cumsum(self.problem.costs[blocked]) <= self.problem.budget
         return blocked
 
 
@@ -63,15 +66,20 @@ def presolve(scaled: Scaled) -> Presolved:
     if copies.max(initial=0) <= 1:
         present = np.flatnonzero(copies - free)
         ones = copies[present]
-        lots = _Lots(present, ones, scaled.costs[present] <= budget, ones)
+        origins, sizes, blockable, repeats = present, ones, scaled.costs[present] <= budget, ones
+        loads = scaled.weights[origins]
     else:
-        if copies.sum(dtype=float) >= _BUNDLE_FROM and scaled.costs @ copies <= budget:
-            free = copies
-        lots = _split_copies(scaled, copies - free, capacity, budget)
-    origins, sizes, blockable, repeats = lots
+        free += _surely_blocked(scaled, copies - free, capacity, budget)
+        budget -= int(scaled.costs @ free)
+        packed = _surely_packed(scaled, copies - free, capacity, budget)
+        capacity -= int(scaled.weights @ packed)
+        lots = _split_copies(scaled, copies - free - packed, capacity, budget)
+        origins, sizes, blockable, repeats = _joined(lots, _whole(packed))
+        loads = scaled.weights[origins] * sizes
+        loads[lots.origins.size :] = 0  # their weight has come off the capacity
 
     profits, profit_unit = _divided(scaled.profits[origins] * sizes)
-    weights, weight_unit = _divided(scaled.weights[origins] * sizes)
+    weights, weight_unit = _divided(loads)
     costs, cost_unit = _divided(scaled.costs[origins] * sizes * blockable)
     capacity = min(capacity // weight_unit, int(weights @ repeats))
     budget = min(budget // cost_unit, int(costs @ repeats))
@@ -97,6 +105,24 @@ def _divided(column: Ints) -> tuple[Ints, int]:
     return (column // divisor if divisor > 1 else column), divisor
 
 
+def _surely_blocked(scaled: Scaled, copies: Ints, capacity: int, budget: int) -> Ints:
+    """Copies that some optimal blocking takes. If all fit, the leader's is a plain knapsack."""
+    if copies.sum(dtype=float) >= _BUNDLE_FROM:
+        if scaled.costs @ copies <= budget:
+            return copies
+        if scaled.weights @ copies <= capacity:
+            return surely_taken(scaled.profits, scaled.costs, copies, copies, budget)
+    return np.zeros_like(copies)
+
+
+def _surely_packed(scaled: Scaled, copies: Ints, capacity: int, budget: int) -> Ints:
+    """Copies that some best reply to every blocking takes."""
+    safe = np.maximum(0, copies - budget // np.maximum(scaled.costs, 1))
+    if safe.sum(dtype=float) < _BUNDLE_FROM:
+        return np.zeros_like(copies)
+    return surely_taken(scaled.profits, scaled.weights, safe, copies, capacity)
+
+
 def _split_copies(scaled: Scaled, copies: Ints, capacity: int, budget: int) -> _Lots:
     packable = np.where(scaled.weights > 0, capacity // np.maximum(scaled.weights, 1), _HUGE)
     exposed = np.minimum(copies, budget // np.maximum(scaled.costs, 1))
@@ -114,8 +140,17 @@ def _split_copies(scaled: Scaled, copies: Ints, capacity: int, budget: int) -> _
     # Each of the others is marked with a cost above the budget, and those costs must add up too.
     mark = min(budget, int(scaled.costs @ (exposed + bundled))) + 1
     if mark * sum(int(lots.repeats.sum()) for lots in others) >= _HUGE // 2:
-        return _singles(copies, scaled.costs <= budget)
-    return _Lots(*map(np.concatenate, zip(*blockable, *others, strict=True)))
+        return _singles(copies * (packable > 0), scaled.costs <= budget)
+    return _joined(*blockable, *others)
+
+
+def _joined(*parts: _Lots) -> _Lots:
+    return _Lots(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _whole(counts: Ints) -> _Lots:
+    origins = np.flatnonzero(counts)
+    return _Lots(origins, counts[origins], np.zeros(origins.size, np.bool_), np.ones_like(origins))
 
 
 def _singles(counts: Ints, blockable: bool | Mask) -> _Lots:
