@@ -67,6 +67,14 @@ def test_a_start_loses_nothing_in_presolve(monkeypatch, bundle_from):
                 assert best_reply(profits, weights, left, capacity) <= value
 
 
+@pytest.mark.parametrize("most", [6, 10**12])
+def test_the_quick_sort_of_long_lists_gives_the_same_problem(monkeypatch, most):
+    scaled = Instance(*np.random.default_rng(14).integers(most, size=(3, 300)), most, most)._scaled
+    expected = presolve(scaled).problem
+    monkeypatch.setattr(module, "_LONG_SORT", 1)
+    np.testing.assert_equal(tuple(presolve(scaled).problem), tuple(expected))
+
+
 @pytest.mark.parametrize("all_fit", [False, True])
 def test_taking_the_bulk_of_the_copies_keeps_the_optimum(monkeypatch, all_fit):
     monkeypatch.setattr(module, "_BUNDLE_FROM", 1)

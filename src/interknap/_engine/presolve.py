@@ -1,5 +1,6 @@
 """From an instance's whole numbers to a `Problem`, and from its answers back to counts."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from interknap._model.instance import Scaled
 
 MOST_ITEMS = 10_000_000  # after each copy that may be blocked has become an item
 _BUNDLE_FROM = 20_000  # copies; fewer stay single, as the published methods have them
+_LONG_SORT = 100_000  # items; sorting on three keys in turn would then overrun a time limit
 _HUGE = 1 << 62  # more than any total
 
 
@@ -85,7 +87,7 @@ def presolve(scaled: Scaled) -> Presolved:
     budget = min(budget // cost_unit, int(costs @ repeats))
     costs[~blockable] = budget + 1
 
-    order = np.lexsort((costs, -profits, by_efficiency(profits, weights)))
+    order = _order(profits, weights, costs)
     order = order.repeat(repeats[order])
     problem = Problem(profits[order], weights[order], costs[order], capacity, budget)
     return Presolved(problem, origins[order], sizes[order], free, profit_unit)
@@ -98,6 +100,18 @@ def unsolved(scaled: Scaled) -> Presolved:
     total = max(1, int(scaled.profits @ scaled.copies))
     problem = Problem(ones, 0 * ones, ones, 0, 0)
     return Presolved(problem, origins, 0 * ones, np.zeros_like(scaled.copies), total)
+
+
+def _order(profits: Ints, weights: Ints, costs: Ints) -> Ints:
+    ratios = by_efficiency(profits, weights)
+    if ratios.size >= _LONG_SORT:
+        distinct, ranks = np.unique(ratios, return_inverse=True)
+        if distinct.size == ratios.size:
+            return np.argsort(ranks)
+        spans = distinct.size, int(profits.max()) + 1, int(costs.max()) + 1
+        if math.prod(spans) < _HUGE:
+            return np.argsort((ranks * spans[1] - profits) * spans[2] + costs)
+    return np.lexsort((costs, -profits, ratios))
 
 
 def _divided(column: Ints) -> tuple[Ints, int]:
