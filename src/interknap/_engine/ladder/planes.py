@@ -39,7 +39,8 @@ class Planes:
                 run.problem, self.relaxation, self.game, waiting, most, tolerance, _SLICE
             )
             waiting = waiting[done:]
-        run.note_root(whole_bound(self.relaxation.bounds))
+        # A blocking with no critical item is only known to be worth the cutoff.
+        run.note_root(min(whole_bound(self.relaxation.bounds), run.cutoff))
         run.check()
 
     def round_down(self, target: int, count: int = 1) -> bool:
