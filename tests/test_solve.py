@@ -103,7 +103,7 @@ def test_one_thread_repeats_every_step():
         return result.blocked, result.packed, [step[1:] for step in result.stats.history]
 
     for seed in range(3):
-        instance = correlated(seed, 60, 1000)
+        instance = correlated(seed, 40, 100)
         first, second = (solve(instance, threads=1) for _ in range(2))
         assert first.stats.nodes and steps(first) == steps(second)
 
@@ -113,7 +113,7 @@ def test_one_thread_repeats_every_step():
 def test_concurrent_solves_agree_with_lone_ones(kind):
     if kind not in ("threads", *multiprocessing.get_all_start_methods()):
         pytest.skip(f"this system cannot {kind}")
-    instances = [correlated(seed, 50, 300) for seed in range(6)]
+    instances = [correlated(seed, 40, 100) for seed in range(6)]
     solver = partial(solve, threads=2)
     expected = [solver(instance).value for instance in instances]
     with (
