@@ -27,6 +27,7 @@ from interknap._formats.text import errors_in, plain_number, quote
 from interknap._model.errors import InputError
 
 _SPLIT_NUMBER = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")
+_LETTER = re.compile(r"[^\W\d_]")
 _FIELDS = {"profit": "profits", "weight": "weights", "cost": "costs", "copies": "copies"}
 
 
@@ -139,7 +140,7 @@ class _Table:
         if not title or 0 in self.columns.values() or "name" in (self.options.get("columns") or ()):
             return
         cells = column_cells(self.rows[:100], 0)
-        if len(set(cells)) == len(cells) > 1 and all(cell[:1].isalpha() for cell in cells):
+        if len(set(cells)) == len(cells) > 1 and all(map(_LETTER.search, cells)):
             warnings.warn(
                 f"the items have no names; to take them from {column_label(self.header, 0)}, "
                 "give its header to --name-column (columns= in Python)",
