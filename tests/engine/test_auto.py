@@ -2,6 +2,7 @@ import math
 from collections import Counter
 from functools import cache
 
+import numpy as np
 import pytest
 from engine_cases import cases, finished, new_run, random_problem
 
@@ -10,8 +11,10 @@ from interknap._engine.bounds import sweep
 from interknap._engine.bounds.planes import Detail
 from interknap._engine.comb import solve_comb
 from interknap._engine.ladder import planes, tables
+from interknap._engine.presolve import presolve
 from interknap._engine.run import Goal
 from interknap._engine.search import hunt
+from interknap._model.instance import Scaled
 
 
 @cache
@@ -88,6 +91,28 @@ def test_auto_agrees_with_comb_when_it_takes_every_upgrade(built):
         problem, optimum = medium(seed)
         assert_proves(new_run(problem, 1 + seed % 2), optimum, seed)
     assert min(built["coarse"], built["corridor"], built["box"]) > 5
+
+
+def magnified(problem, seed):
+    """The same choices in huge numbers with no common divisor, and the profits' scale."""
+    rng = np.random.default_rng(seed)
+    scales = [(1 << int(rng.choice([30, 49, 61]))) // int(x.sum() + 1) for x in problem[:3]]
+    size = problem.profits.size
+    columns = (
+        column * scale + rng.integers(0, rng.choice([2, scale // size]), size)
+        for column, scale in zip(problem[:3], scales, strict=True)
+    )
+    limits = ((x + 1) * scale - 1 for x, scale in zip(problem[3:], scales[1:], strict=True))
+    return presolve(Scaled(*columns, np.ones(size, np.int64), *limits, 1, 1, 1)).problem, scales[0]
+
+
+def test_huge_numbers_leave_the_answer_of_a_medium_problem_unchanged(built):
+    for seed in range(1, 700, 7):
+        problem, optimum = medium(seed)
+        huge, scale = magnified(problem, seed)
+        run = finished(auto.solve_auto, new_run(huge, memory_limit=1 << 22))
+        assert (run.finish(), run.value // scale) == ("optimal", optimum), seed
+    assert built["coarse"] > 10
 
 
 @pytest.mark.parametrize("memory", [0, 20_000])
