@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 from engine_cases import DETAILS, cases, sharp_planes
 
@@ -6,8 +8,8 @@ from interknap._engine.search.fixing import IF_BLOCKED, IF_KEPT, REMAINDER, plan
 
 
 def plans():
-    for case in cases():
-        relaxation, game = sharp_planes(case.problem, DETAILS[case.seed // 8 % 4])
+    for case, detail in product(cases(), DETAILS[1::2]):
+        relaxation, game = sharp_planes(case.problem, detail)
         for target in case.targets:
             for critical in critical_items_below(relaxation, target).tolist():
                 live = [each for each in case.live(target) if each.critical == critical]

@@ -83,6 +83,34 @@ def test_a_round_with_a_falling_target_finds_the_optimum(splits, kind):
     assert TableWalker in splits
 
 
+@pytest.mark.parametrize("kind", ["corridor", "box"])
+@pytest.mark.parametrize("more_budget", [0, 1])
+def test_what_one_walker_remembers_hides_nothing_live_from_the_next(merges, kind, more_budget):
+    """The first either gives away subtrees that nobody searches, or has more budget."""
+    shared = 0
+    for case in cases(""):
+        problem, richer = (
+            case.problem,
+            case.problem._replace(budget=case.problem.budget + more_budget),
+        )
+        for target, grid, outline, style in tables(case, kind):
+            run = Witness(problem)
+            table = build_table(run, problem, outline, max(target, 256))
+            first, second = (TableWalker.at_root(x, grid, table, style) for x in (richer, problem))
+            while (outcome := first.advance(target, 1)) != hunt.EXHAUSTED:
+                first.report(run, outcome)
+                shared += not more_budget and first.split() is not None
+            run.settled.clear()
+            second._desk = first._desk
+            hunt.Hunt(run, target, iter([second])).pursue(math.inf)
+            live = [each.blocked for each in case.live(target)]
+            assert sorted(run.settled) == [x for x in live if obeys_dominance(problem, x)], (
+                case.seed
+            )
+    assert (sum(merges) > 10) == (kind == "box" or not more_budget)
+    assert more_budget or shared > 100
+
+
 @cache
 def larger(seed):
     """Too large to enumerate, and with many subsets of equal sums, so that nodes meet."""
