@@ -33,6 +33,7 @@ class Limits:
         self.threads = usable_cores() if threads is None else min(int(threads), _MOST_THREADS)
         self.team = Team(self.threads)
         self.stopped: Status | None = None
+        self.knapsack_work = 0  # in all exact knapsacks so far
 
     def seconds(self) -> float:
         return clock() - self._started

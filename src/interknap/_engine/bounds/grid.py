@@ -21,6 +21,13 @@ class Grid(NamedTuple):
         return least
 
 
+def useful_cells(problem: Problem, gap: float) -> float:
+    """The cells below which rounding would lose half of this relative gap, or more."""
+    packed = problem.capacity / (float(problem.weights.mean()) + 1) + 1
+    rooms = min(packed / gap, problem.capacity + 1)
+    return float(problem.profits.size * rooms * min(rooms / 4, problem.budget + 1))
+
+
 def coarsen(problem: Problem, cells: float) -> Grid:
     """A grid on which the table of every state has at most about so many cells."""
     profits, weights, costs, capacity, budget = problem

@@ -57,6 +57,7 @@ def best_packing(
         if larger is None:
             break
         core = larger
+    limits.knapsack_work += int(at[WORK])
     packed = np.empty_like(blocked)
     kernels.trace(blocked, core, packed)
     if at[BEST] == paired:

@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from interknap._engine.bounds.grid import Grid, coarsen
+import numpy as np
+
+from interknap._engine.bounds.grid import Grid, coarsen, useful_cells
 from interknap._engine.bounds.lp import critical_items_below
 from interknap._engine.bounds.outline import Outline, Shape, full_cells, full_outline
 from interknap._engine.bounds.survey import survey
+from interknap._engine.bounds.sweep import entry_type
 from interknap._engine.ladder.planes import Planes
 from interknap._engine.ladder.upgrade import SHORT, Upgrade
 from interknap._engine.problem import Problem
@@ -16,7 +19,7 @@ from interknap._engine.search.hunt import Hunt
 from interknap._engine.search.table_hunt import TableHunts
 from interknap._engine.search.table_walk import Style
 
-_DEAR = 2_000_000_000  # cells, past which a table is made for the round's target alone
+_DEAR = 2_000_000_000  # cells, past which a table for the round's target alone is considered
 _FIRST_GRID, _GRID_GROWTH = 1 << 24, 12
 
 
@@ -66,7 +69,7 @@ class Tables:
             yield self.full_upgrade()
         if plan:
             cells = plan.outline.cells
-            yield Upgrade(cells / (20 if cells < _DEAR else 4), lambda: self._build(plan))
+            yield Upgrade(cells / (20 if cells < _DEAR else 8), lambda: self._build(plan))
         elif built and built.exact:
             if not self._box:
                 yield Upgrade(30 * SHORT + built.cells / 4, lambda: self._survey(target, True))
@@ -74,12 +77,12 @@ class Tables:
             criticals = critical_items_below(self._planes.relaxation, target)
             work = 300 * int(criticals.sum()) + criticals.size * self._planes.game.gains.size
             yield Upgrade(4 * SHORT + work, lambda: self._survey(target, self._box))
-        if (
-            self._planes.are_finest
-            and not (built and built.exact)
-            and self._grid_cells < self._full_cells / 4
-        ):
-            yield Upgrade(2 * self._grid_cells, self._build_coarse)
+        if self._planes.are_finest and not (built and built.exact):
+            run = self._run
+            gap = (run.value - run.bound) / run.value
+            coarse = max(self._grid_cells, useful_cells(run.problem, gap))
+            if coarse < self._full_cells / 4:
+                yield Upgrade(coarse, lambda: self._build_coarse(coarse))
 
     def _survey(self, target: int, box: bool) -> None:
         """Outline a corridor. Cells grow slowly with the target, so it serves several rounds."""
@@ -88,17 +91,29 @@ class Tables:
             return
         self._box = box
         slack = _window(run.problem, 3 if box else 2) - 1
-        shape = Shape(40 if box else 10, slack, box)
+        lead = max(10, run.problem.profits.size // 50)
+        shape = Shape(4 * lead if box else lead, slack, box)
         reach = max(16 * planes.grain, 2 * (target - run.bound))
         far = run.cutoff if run.cutoff - run.bound <= 3 * reach else run.bound + reach
-        for aim in sorted({far, target}, reverse=True):
-            planes.sharpen(aim)
-            outline = survey(run, planes.relaxation, planes.game, aim, shape)
-            self._plan = None if outline is None else _Plan(outline, aim, shape)
-            if outline is not None and outline.cells < _DEAR:
-                return
-        if self._plan is None and run.bound < target:
+        plan = self._outline(far, shape)
+        if far > target and (plan is None or plan.outline.cells > _DEAR):
+            near = self._outline(target, shape)
+            if plan is None or (near and 5 * near.outline.cells < plan.outline.cells):
+                plan = near
+        self._plan = plan
+        if plan is None and run.bound < target:
             self._refuse(target)
+
+    def _outline(self, target: int, shape: Shape) -> _Plan | None:
+        run, planes = self._run, self._planes
+        planes.sharpen(target)
+        outline = survey(run, planes.relaxation, planes.game, target, shape)
+        # An eighth of the cells are kept, and replaying the rest takes some more.
+        if outline is None or not run.fits(
+            outline.cells / 7 * np.dtype(entry_type(target)).itemsize
+        ):
+            return None
+        return _Plan(outline, target, shape)
 
     def _refuse(self, target: int) -> None:
         if not self._box:
@@ -120,9 +135,10 @@ class Tables:
         if self._build_on(Grid(self._run.problem)):
             self._box, self._plan = True, None
 
-    def _build_coarse(self) -> None:
-        built = self._build_on(coarsen(self._run.problem, self._grid_cells))
-        self._grid_cells = self._grid_cells * _GRID_GROWTH if built else math.inf
+    def _build_coarse(self, cells: float) -> None:
+        self._grid_cells = cells * _GRID_GROWTH
+        if not self._build_on(coarsen(self._run.problem, cells)):
+            self._grid_cells = math.inf
 
     def _build_on(self, grid: Grid) -> bool:
         outline = full_outline(self._run, grid, 0)
@@ -138,13 +154,13 @@ class Tables:
         if hunts is None:
             return False
         planes_bound = self._planes.relaxation.bounds.min()
-        share = 30 if exact else 4 if hunts.root > planes_bound else 0.1
-        if not exact and share < 1:
+        weak = hunts.root < min(planes_bound, target) - (self._planes.grain if exact else 0)
+        share = (3 if weak else 30) if exact else 0.1 if weak else 4
+        if weak and not exact:
             self._grid_cells *= _GRID_GROWTH  # this grid is far too coarse
         self._built = _Built(hunts, target, outline.cells, share, exact)
         self.work += outline.cells / 5
         run.note_root(min(hunts.root, target))
-        hunts.hunt(target).pursue(
-            3 * SHORT + outline.cells / 30
-        )  # a first dive often finds the best
+        # A first dive often finds the best blocking.
+        hunts.hunt(target).pursue(3 * SHORT + outline.cells / 30)
         return True

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Self
 
-from interknap._engine.knapsack.core import WORK, new_core
+from interknap._engine.knapsack.core import SIZE, WORK, new_core
 from interknap._engine.problem import Ints, Mask
 from interknap._engine.run import Run
 
@@ -14,6 +14,8 @@ EXHAUSTED, PAUSED, AT_LEAF = range(3)
 NODES, LEAVES, SPENT = range(3)
 
 _FIRST_SLICE, _SLICE = 100_000, 5_000_000  # work is in units of about a nanosecond
+KNAPSACK_STEP = 8
+_MOST_STATES = 1 << 17
 
 
 class Walker(ABC):
@@ -44,8 +46,17 @@ class Walker(ABC):
         run.leaves += leaves
         work, self.setup_work = work + self.setup_work, 0
         if outcome == AT_LEAF:
+            before = run.limits.knapsack_work
             self.settle(run)
-            work += 30_000 + 4 * int(self.core.registers[WORK])
+            steps = run.limits.knapsack_work - before + self.core.registers[WORK]
+            work += 30_000 + KNAPSACK_STEP * int(steps)
+            states = 4 * self.core.states.shape[1]
+            if (
+                8 * self.core.registers[SIZE] > states
+                and states <= _MOST_STATES
+                and run.fits(64 * states * run.threads)
+            ):
+                self.core = new_core(self.core.flipped.size, states)  # it ran out of states
         return int(work)
 
 

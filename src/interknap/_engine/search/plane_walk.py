@@ -15,7 +15,16 @@ from interknap._engine.problem import Floats, Ints, Mask, Problem
 from interknap._engine.run import Run
 from interknap._engine.search.dominance import NEEDS_BLOCKED, NEEDS_KEPT, with_choice
 from interknap._engine.search.fixing import IF_KEPT, REMAINDER, Plan, plan_search
-from interknap._engine.search.hunt import AT_LEAF, EXHAUSTED, LEAVES, NODES, PAUSED, SPENT, Walker
+from interknap._engine.search.hunt import (
+    AT_LEAF,
+    EXHAUSTED,
+    KNAPSACK_STEP,
+    LEAVES,
+    NODES,
+    PAUSED,
+    SPENT,
+    Walker,
+)
 from interknap._runtime.kernel import inlined, kernel, wide
 
 # Columns of `Trail.nodes`. TRIED counts the children visited.
@@ -176,7 +185,7 @@ def _walk(problem: Problem, plan: Plan, trail: Trail, core: Core, target: int, w
             if at[_LATER_BUDGET] >= plan.cheapest_later:
                 trace(trail.blocked, core, trail.packed)
             at[LEAVES] += 1
-            at[SPENT] += 8 * core.registers[WORK] + 100
+            at[SPENT] += KNAPSACK_STEP * core.registers[WORK] + 100
         else:
             at[_STEP] = _REPLY if _branch(problem, plan, trail) else _DECIDE
     return PAUSED

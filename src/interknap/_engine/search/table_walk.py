@@ -17,7 +17,16 @@ from interknap._engine.search.dominance import (
     mark_dominance,
     with_choice,
 )
-from interknap._engine.search.hunt import AT_LEAF, EXHAUSTED, LEAVES, NODES, PAUSED, SPENT, Walker
+from interknap._engine.search.hunt import (
+    AT_LEAF,
+    EXHAUSTED,
+    KNAPSACK_STEP,
+    LEAVES,
+    NODES,
+    PAUSED,
+    SPENT,
+    Walker,
+)
 from interknap._engine.search.merging import Key, Memo, remember, shape_serial, was_closed
 from interknap._engine.search.window import add_item, bound_node
 from interknap._runtime.kernel import inlined, kernel, wide
@@ -213,7 +222,7 @@ def _walk(
                 if not refutes(rules.exact, path.blocked, core, target):
                     return AT_LEAF
                 at[LEAVES] += 1
-                at[SPENT] += 8 * core.registers[WORK]
+                at[SPENT] += KNAPSACK_STEP * core.registers[WORK]
         elif min(node[_IF_KEPT], node[_IF_BLOCKED]) < target:
             _descend(problem, rules, path, depth)
             at[_DEPTH], at[_FRESH], at[_CLEAN] = depth + 1, 1, min(at[_CLEAN], depth + 1)
