@@ -47,8 +47,8 @@ def assert_solved(instance, method, best):
         assert method == "dcs" and max(numbers) > 10**5 and "too large" in str(error)
         return
     assert_sound(instance, result, best)
-    if result.status == "memory_limit":  # these methods are defined by a table of every state
-        assert method not in ("auto", "dcs") and max(instance.weights) > 10**9
+    if result.status == "memory_limit":  # it is defined by a table of every state
+        assert method == "approx" and max(instance.weights) > 10**9
     elif method in EXACT_METHODS:
         assert result.status == "optimal"
 

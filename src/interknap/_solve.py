@@ -7,8 +7,9 @@ from interknap._engine.limits import Limits
 from interknap._engine.methods import METHODS
 from interknap._engine.presolve import Presolved, presolve, unsolved
 from interknap._engine.run import Goal, Run, Stop
+from interknap._model.arguments import check_callback
 from interknap._model.errors import InputError, Interrupted
-from interknap._model.instance import Instance, Scaled
+from interknap._model.instance import Instance, Scaled, scaled_of
 from interknap._model.numbers import unscale
 from interknap._model.options import check_counts, check_options
 from interknap._model.result import Number, PhaseSeconds, Progress, Result, Stats, Status
@@ -57,13 +58,8 @@ def solve(
     Interrupted
         On Ctrl-C. It carries the result so far.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"instance: expected an Instance, not {type(instance).__name__}; "
-            "interknap.read makes one from a file"
-        )
     return solve_scaled(
-        instance._scaled,
+        scaled_of(instance),
         method=method,
         time_limit=time_limit,
         gap=gap,
@@ -92,8 +88,7 @@ def solve_scaled(
     Both are scaled profits. The result is in the user's units.
     """
     check_options(method, time_limit, gap, threads, memory_limit)
-    if on_progress is not None and not callable(on_progress):
-        raise InputError(f"on_progress: expected a function, not {on_progress!r}")
+    check_callback(on_progress)
     limits = Limits(time_limit, threads, memory_limit)
     run = None
     try:

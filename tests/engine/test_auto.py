@@ -47,14 +47,15 @@ def built(monkeypatch, no_full_table):
         kinds["coarse" if not exact else "box" if style.monotone else "corridor"] += 1
         return install(self, grid, outline, target, style)
 
-    def coarsen_twice(self, build=tables.Tables._build_coarse):
-        build(self)
+    def coarsen_twice(self, cells, build=tables.Tables._build_coarse):
+        build(self, cells)
         self._grid_cells = math.inf if self._grid_cells > 30_000 else self._grid_cells
 
     monkeypatch.setattr(auto, "_race", hasty)
     monkeypatch.setattr(tables.Tables, "_install", watched)
     monkeypatch.setattr(tables.Tables, "_build_coarse", coarsen_twice)
     monkeypatch.setattr(tables, "_FIRST_GRID", 2000)
+    monkeypatch.setattr(tables, "useful_cells", lambda problem, gap: 0)
     monkeypatch.setattr(tables, "SHORT", 0)
     monkeypatch.setattr(planes, "_DETAILS", (Detail(1, 4), Detail(4, 32)))
     monkeypatch.setattr(hunt, "_FIRST_SLICE", 200)

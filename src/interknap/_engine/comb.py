@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from interknap._engine.bounds.grid import Grid
+from interknap._engine.bounds.grid import Grid, coarsen
 from interknap._engine.bounds.lp import Relaxation, lp_test
-from interknap._engine.bounds.outline import full_outline
+from interknap._engine.bounds.outline import full_cells, full_outline
 from interknap._engine.bounds.sweep import build_table
 from interknap._engine.bounds.table import look_up
 from interknap._engine.greedy import block_greedily
@@ -15,6 +15,8 @@ from interknap._engine.search.table_hunt import TableHunts
 from interknap._engine.search.table_walk import Style
 
 _FIRST_EFFORT = 20_000_000  # a hard leader's knapsack is solved to the end only if that matters
+# A few items with huge numbers need no exact table, so one that does not fit is made coarser.
+_FEW_ITEMS, _HUGE_TABLE, _COARSE_CELLS = 30, 1e10, 1 << 22
 
 
 def solve_greedy(run: Run) -> Relaxation:
@@ -31,16 +33,18 @@ def solve_comb(run: Run, *, weak_table: bool = False, greedy_follower: bool = Fa
     solve_greedy(run)
     run.enter("table")
     problem = run.problem
-    outline = full_outline(run, Grid(problem), problem.profits.size if weak_table else 0)
-    window = 1 if greedy_follower else problem.capacity + 1
-    style = Style(window, reductions=False, greedy_follower=greedy_follower)
-    hunts = (
-        None if outline is None else TableHunts.on(run, Grid(problem), outline, run.value, style)
-    )
-    if hunts is None:
-        run.give_up()
-    run.note_root(hunts.root)
-    hunts.hunt(run.cutoff).pursue(math.inf)
+    grids = [Grid(problem)]
+    if problem.profits.size <= _FEW_ITEMS and full_cells(problem) > _HUGE_TABLE:
+        grids.append(coarsen(problem, _COARSE_CELLS))
+    for grid in grids:
+        outline = full_outline(run, grid, problem.profits.size if weak_table else 0)
+        window = 1 if greedy_follower else grid.problem.capacity + 1
+        style = Style(window, reductions=False, greedy_follower=greedy_follower)
+        if outline is not None and (hunts := TableHunts.on(run, grid, outline, run.value, style)):
+            run.note_root(hunts.root)
+            hunts.hunt(run.cutoff).pursue(math.inf)
+            return
+    run.give_up()
 
 
 def solve_approx(run: Run) -> None:

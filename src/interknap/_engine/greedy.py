@@ -1,5 +1,7 @@
 """The greedy leader, who blocks the most profit that the budget buys."""
 
+import math
+
 import numpy as np
 
 from interknap._engine.knapsack.exact import best_packing
@@ -7,7 +9,7 @@ from interknap._engine.problem import Problem, by_efficiency
 from interknap._engine.run import Run
 
 
-def block_greedily(run: Run, effort: float) -> int:
+def block_greedily(run: Run, effort: float = math.inf) -> int:
     """Offer that blocking. Return a lower bound on the profit that any blocking leaves.
 
     Unless a limit or `effort` cut the leader's knapsack short, that is at least the value offered.

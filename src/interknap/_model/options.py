@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
+from interknap._model.arguments import is_whole
 from interknap._model.errors import InputError
 
 METHODS = ("auto", "comb", "comb-weak", "comb-greedy", "greedy", "approx", "dcs")
@@ -24,9 +25,7 @@ def check_options(
         raise InputError(f"time_limit: expected seconds, 0 or more, not {time_limit!r}")
     if not _is_amount(gap) or gap > 1:
         raise InputError(f"gap: expected a share from 0 to 1 (0.01 is 1%), not {gap!r}")
-    if threads is not None and not (
-        isinstance(threads, Integral) and _is_amount(threads) and threads
-    ):
+    if threads is not None and not (is_whole(threads) and int(threads) >= 1):
         raise InputError(f"threads: expected a whole number, 1 or more, not {threads!r}")
     if memory_limit is not None and not _is_amount(memory_limit):
         raise InputError(f"memory_limit: expected bytes, 0 or more, not {memory_limit!r}")

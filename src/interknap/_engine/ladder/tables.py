@@ -150,7 +150,7 @@ class Tables:
         run, exact = self._run, grid.problem is self._run.problem
         # Compiling the 8-bit kernels is not worth it for a small table.
         cap = target if outline.cells > 4 * _FIRST_GRID else max(target, 256)
-        hunts = TableHunts.on(run, grid, outline, cap, style)
+        hunts = TableHunts.on(run, grid, outline, cap, style, run.table_bytes if self._built else 0)
         if hunts is None:
             return False
         planes_bound = self._planes.relaxation.bounds.min()

@@ -19,11 +19,13 @@ class TableHunts:
         self.root = look_up(grid.problem, table, 0, grid.problem.budget, grid.problem.capacity)
 
     @classmethod
-    def on(cls, run: Run, grid: Grid, outline: Outline, cap: int, style: Style) -> Self | None:
-        """Build the table, unless it would not fit together with each thread's windows."""
+    def on(
+        cls, run: Run, grid: Grid, outline: Outline, cap: int, style: Style, held: int = 0
+    ) -> Self | None:
+        """Build the table, unless it would not fit together with the windows and `held` bytes."""
         entries = run.threads * (outline.layers.shape[0] + 16) * style.window
         table = build_table(
-            run, grid.problem, outline, cap, entries * np.dtype(entry_type(cap)).itemsize
+            run, grid.problem, outline, cap, entries * np.dtype(entry_type(cap)).itemsize + held
         )
         return None if table is None else cls(run, grid, table, style)
 
