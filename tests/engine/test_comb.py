@@ -5,6 +5,7 @@ import pytest
 from engine_cases import cases, finished, new_run, random_problem
 
 import interknap
+from interknap._engine import comb
 from interknap._engine.methods import METHODS
 
 
@@ -16,6 +17,16 @@ def test_each_variant_proves_the_optimum(method):
         assert (run.finish(), run.bound, run.value) == ("optimal", *[case.optimum] * 2), case.seed
         searched += run.nodes > 0
     assert searched > 20
+
+
+def test_a_long_search_is_given_rounded_blockings(monkeypatch):
+    monkeypatch.setattr(comb, "_LONG_SEARCH", 0)
+    helped = 0
+    for case in cases("p"):
+        run = finished(comb.solve_comb, new_run(case.problem))
+        assert (run.finish(), run.value) == ("optimal", case.optimum), case.seed
+        helped += any(each.phase == "rounding" for each in run.history)
+    assert helped > 3
 
 
 def test_a_table_that_cannot_be_built_leaves_true_bounds():

@@ -5,16 +5,19 @@ import math
 import numpy as np
 
 from interknap._engine.bounds.grid import Grid, coarsen
-from interknap._engine.bounds.lp import Relaxation, lp_test
+from interknap._engine.bounds.lp import Relaxation, critical_items_below, lp_test
 from interknap._engine.bounds.outline import full_cells, full_outline
 from interknap._engine.bounds.sweep import build_table
 from interknap._engine.bounds.table import look_up
 from interknap._engine.greedy import block_greedily
+from interknap._engine.rounding import round_relaxation
 from interknap._engine.run import Run
+from interknap._engine.search.hunt import Hunt
 from interknap._engine.search.table_hunt import TableHunts
 from interknap._engine.search.table_walk import Style
 
 _FIRST_EFFORT = 20_000_000  # a hard leader's knapsack is solved to the end only if that matters
+_LONG_SEARCH, _ROUNDINGS = 100_000_000, 30
 # A few items with huge numbers need no exact table, so one that does not fit is made coarser.
 _FEW_ITEMS, _HUGE_TABLE, _COARSE_CELLS = 30, 1e10, 1 << 22
 
@@ -30,7 +33,7 @@ def solve_greedy(run: Run) -> Relaxation:
 
 
 def solve_comb(run: Run, *, weak_table: bool = False, greedy_follower: bool = False) -> None:
-    solve_greedy(run)
+    relaxation = solve_greedy(run)
     run.enter("table")
     problem = run.problem
     grids = [Grid(problem)]
@@ -42,9 +45,18 @@ def solve_comb(run: Run, *, weak_table: bool = False, greedy_follower: bool = Fa
         style = Style(window, reductions=False, greedy_follower=greedy_follower)
         if outline is not None and (hunts := TableHunts.on(run, grid, outline, run.value, style)):
             run.note_root(hunts.root)
-            hunts.hunt(run.cutoff).pursue(math.inf)
+            _search(run, hunts.hunt(run.cutoff), relaxation)
             return
     run.give_up()
+
+
+def _search(run: Run, hunt: Hunt, relaxation: Relaxation) -> None:
+    """Depth first can stay long among poor blockings, so a long search is given better ones."""
+    if not hunt.pursue(_LONG_SEARCH):
+        for critical in critical_items_below(relaxation, run.cutoff)[:_ROUNDINGS].tolist():
+            run.check()
+            round_relaxation(run, relaxation, critical)
+        hunt.pursue(math.inf)
 
 
 def solve_approx(run: Run) -> None:
