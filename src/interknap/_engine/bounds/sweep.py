@@ -21,7 +21,7 @@ _STRIDE = 8  # a row between kept layers rests on fewer than 2**_STRIDE others
 _SMALL = 1 << 20  # cells, below which every layer is kept
 _LONGEST_REPLAY = 1 << 26  # cells; more would overrun a time limit
 _SLICE = 1 << 24
-_WORTH_A_THREAD = 1 << 19
+_WORTH_A_THREAD = 1 << 20
 
 
 def entry_type(cap: int) -> Any:

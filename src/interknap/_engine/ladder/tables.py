@@ -59,8 +59,8 @@ class Tables:
             yield self._built.hunts.hunt(target), self._built.share
 
     def full_upgrade(self) -> Upgrade:
-        """The table of every state is due once all else has cost as much, or at once if tiny."""
-        return Upgrade(self._full_cells / 5 - self.work - 2 * SHORT, self._build_full)
+        """The table of every state is due once all else has cost half as much, or at once if tiny."""
+        return Upgrade(self._full_cells / 10 - self.work - 2 * SHORT, self._build_full)
 
     def upgrades(self, target: int) -> Iterator[Upgrade]:
         built = self._built if self._built and target <= self._built.target else None
