@@ -59,7 +59,7 @@ class Tables:
             yield self._built.hunts.hunt(target), self._built.share
 
     def full_upgrade(self) -> Upgrade:
-        """The table of every state is due once all else has cost half as much, or at once if tiny."""
+        """The table of every state is due once all else has cost half as much, or if it is tiny."""
         return Upgrade(self._full_cells / 10 - self.work - 2 * SHORT, self._build_full)
 
     def upgrades(self, target: int) -> Iterator[Upgrade]:
