@@ -3,9 +3,7 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from interknap._engine.problem import Ints, Problem
+from interknap._engine.problem import Problem
 
 
 class Grid(NamedTuple):
@@ -13,12 +11,6 @@ class Grid(NamedTuple):
 
     problem: Problem
     cost_unit: int = 1
-
-    def least_budgets(self, exact: Problem) -> Ints:
-        """For each layer, the least budget that a search of the exact problem looks up."""
-        spent = np.concatenate(([0], np.cumsum(exact.costs * (exact.costs <= exact.budget))))
-        least: Ints = np.maximum(0, exact.budget - spent) // self.cost_unit
-        return least
 
 
 def useful_cells(problem: Problem, gap: float) -> float:

@@ -63,13 +63,20 @@ def _lay_boxes(
     np.cumsum(np.repeat(lengths, heights), out=outline.rows[1:, OFFSET])
 
 
+def _spent(problem: Problem) -> Ints:
+    """For each layer, the cost of all blockable items before it."""
+    return np.concatenate(([0], np.cumsum(problem.costs * (problem.costs <= problem.budget))))
+
+
 def _reachable(exact: Problem, grid: Grid) -> tuple[Ints, Ints, Ints]:
     """Each layer's least budget, ample budget and least room."""
-    _, weights, costs, capacity, budget = grid.problem
-    spent = np.concatenate(([0], np.cumsum(costs * (costs <= budget))))
+    _, weights, _, capacity, budget = grid.problem
+    spent = _spent(grid.problem)
+    # A search looks up its true budget, which can fall faster than the grid's rounded costs.
+    least = np.maximum(0, exact.budget - _spent(exact)) // grid.cost_unit
     ample = np.minimum(budget, spent[-1] - spent)
     least_rooms = np.maximum(0, capacity - np.concatenate(([0], np.cumsum(weights))))
-    return np.minimum(grid.least_budgets(exact), ample), ample, least_rooms
+    return np.minimum(least, ample), ample, least_rooms
 
 
 def full_cells(problem: Problem) -> float:
@@ -145,34 +152,27 @@ def _lay_rows(
     layers, rows, at_split = outline.layers, outline.rows, scratch[2]
     stop = layers[layer, FIRST_ROW] + 1_000_000
     while layer < past.size and layers[layer, FIRST_ROW] < stop:
-        first, budget, top = (
-            layers[layer, FIRST_ROW],
-            layers[layer, LEAST_BUDGET],
-            layers[layer, TOP],
-        )
-        height = layers[layer + 1, FIRST_ROW] - first
+        first, top = layers[layer, FIRST_ROW], layers[layer, TOP]
+        budget, height = layers[layer, LEAST_BUDGET], layers[layer + 1, FIRST_ROW] - first
         least, most = scratch[0][:height], scratch[1][:height]
+        in_corridor = layer < corridor.limits.shape[0]
         for row in range(height):
-            least[row], most[row] = 0.0, top - 1.0 if layer < corridor.limits.shape[0] else -1.0
-        if layer < corridor.limits.shape[0]:
+            least[row], most[row] = 0.0, top - 1.0 if in_corridor else -1.0
+        if in_corridor:
             cut_rows(corridor, layer, budget, least, most)
-        if layer == outline.split:  # the most room with each budget or any higher one
+        if layer == outline.split:
+            highest = -1.0  # the most room with this budget or any higher one
             for row in range(at_split.size - 1, -1, -1):
-                at_split[row] = (
-                    max(at_split[row + 1], most[row] if least[row] <= most[row] else -1.0)
-                    if row < height
-                    else -1.0
-                )
+                if row < height and least[row] <= most[row]:
+                    highest = max(highest, most[row])
+                at_split[row] = highest
         for row in range(height):
-            low, high = 0.0 if budget + row <= past[layer] else np.ceil(least[row]), most[row]
-            used = low <= high or budget + row <= past[layer]
+            is_past = budget + row <= past[layer]
+            low, high = 0.0 if is_past else np.ceil(least[row]), most[row]
+            used = is_past or low <= high
             if layer >= outline.split:
-                high = at_split[
-                    min(
-                        at_split.size - 1,
-                        max(0, budget + row - layers[outline.split, LEAST_BUDGET]),
-                    )
-                ]
+                split_row = budget + row - layers[outline.split, LEAST_BUDGET]
+                high = at_split[min(at_split.size - 1, max(0, split_row))]
             length = min(top, wide(high) + 1 + slack) - wide(low) if used and low <= high else 0
             rows[first + row, LEAST_ROOM] = wide(low) if length else 0
             rows[first + row + 1, OFFSET] = rows[first + row, OFFSET] + length

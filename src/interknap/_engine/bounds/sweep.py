@@ -29,6 +29,11 @@ def entry_type(cap: int) -> Any:
     return next(kind for kind in kinds if cap <= np.iinfo(kind).max)
 
 
+def least_bytes(outline: Outline, cap: int) -> float:
+    """Roughly what a large table needs: its kept layers, and a little to replay the rest."""
+    return outline.cells / (_STRIDE - 1) * int(np.dtype(entry_type(cap)).itemsize)
+
+
 def build_table(
     run: Run, problem: Problem, outline: Outline, cap: int, spare_bytes: float = 0
 ) -> Table | None:

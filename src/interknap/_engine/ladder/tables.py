@@ -4,13 +4,11 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from interknap._engine.bounds.grid import Grid, coarsen, useful_cells
 from interknap._engine.bounds.lp import critical_items_below
 from interknap._engine.bounds.outline import Outline, Shape, full_cells, full_outline
 from interknap._engine.bounds.survey import survey
-from interknap._engine.bounds.sweep import entry_type
+from interknap._engine.bounds.sweep import least_bytes
 from interknap._engine.ladder.planes import Planes
 from interknap._engine.ladder.upgrade import SHORT, Upgrade
 from interknap._engine.problem import Problem
@@ -54,16 +52,19 @@ class Tables:
         self._too_high = math.inf  # a target for which no corridor fits
         self.work = 0.0  # on all bounds and searches so far
 
+    def _built_for(self, target: int) -> _Built | None:
+        return self._built if self._built and target <= self._built.target else None
+
     def hunts(self, target: int) -> Iterator[tuple[Hunt, float]]:
-        if self._built and target <= self._built.target:
-            yield self._built.hunts.hunt(target), self._built.share
+        if built := self._built_for(target):
+            yield built.hunts.hunt(target), built.share
 
     def full_upgrade(self) -> Upgrade:
         """The table of every state is due once all else has cost half as much, or if it is tiny."""
         return Upgrade(self._full_cells / 10 - self.work - 2 * SHORT, self._build_full)
 
     def upgrades(self, target: int) -> Iterator[Upgrade]:
-        built = self._built if self._built and target <= self._built.target else None
+        built = self._built_for(target)
         plan = self._plan if self._plan and target <= self._plan.target else None
         if self._full_cells < math.inf:
             yield self.full_upgrade()
@@ -108,17 +109,14 @@ class Tables:
         run, planes = self._run, self._planes
         planes.sharpen(target)
         outline = survey(run, planes.relaxation, planes.game, target, shape)
-        # An eighth of the cells are kept, and replaying the rest takes some more.
-        if outline is None or not run.fits(
-            outline.cells / 7 * np.dtype(entry_type(target)).itemsize
-        ):
+        if outline is None or not run.fits(least_bytes(outline, target)):
             return None
         return _Plan(outline, target, shape)
 
     def _refuse(self, target: int) -> None:
         if not self._box:
             self._too_high = target
-        elif not (self._built and target <= self._built.target):
+        elif not self._built_for(target):
             self._box = False
 
     def _build(self, plan: _Plan) -> None:
