@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from interknap._formats.text import parse_count
+from interknap._model.decimals import MixingDecimal
 from interknap._model.errors import InputError
 from interknap._model.numbers import spell
 from interknap._model.result import Result
@@ -58,7 +59,7 @@ def dumps(value: object) -> str:
 def loads(text: str) -> Any:
     """Parse JSON with exact decimals. A key that appears twice is refused."""
     try:
-        return json.loads(text, parse_float=Decimal, object_pairs_hook=_distinct_keys)
+        return json.loads(text, parse_float=MixingDecimal, object_pairs_hook=_distinct_keys)
     except InputError:
         raise
     except json.JSONDecodeError as error:
