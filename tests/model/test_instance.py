@@ -61,7 +61,6 @@ def test_any_container_of_the_same_numbers_gives_an_equal_instance(profits):
         ({"capacity": -1}, "capacity is negative"),
         ({"budget": [3]}, "budget must be a number"),
         ({"copies": [1, 1.5]}, "copies[1] is 1.5"),
-        ({"names": ["a", float("nan")]}, "names[1] is missing"),
         ({"names": ["a", "\ud800"]}, "names[1] must be text"),
         ({"weights": [2**61, 1]}, "limit of 2**61 (about 2.3e18) at weights[1]"),
         ({"weights": np.array([2**63, 1], np.uint64)}, "at weights[0]"),

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Collection
-from fractions import Fraction
 from typing import Unpack
 
 from interknap._formats import lines
@@ -16,12 +15,10 @@ from interknap._formats.record import Record
 from interknap._formats.source import File, Source, fetch, is_aux, is_mps, unpack
 from interknap._formats.tables.delimited import find_delimiter
 from interknap._formats.tables.items import parse_delimited, parse_workbook
-from interknap._formats.text import decode, errors_in, parse_number, quote
+from interknap._formats.text import decode, errors_in, quote
 from interknap._model.arguments import is_whole
-from interknap._model.columns import total
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance, check_places
-from interknap._model.numbers import exact
 
 _JSON_OBJECT = re.compile(r'^[ \t]*\{\s*"[^"\n]*"\s*:', re.MULTILINE)
 _LINE_PARSERS = {"ki": lines.parse_ki, "dcs": lines.parse_dcs, "tang": lines.parse_tang}
@@ -180,18 +177,10 @@ def _build(record: Record, options: ReadOptions) -> Instance:
             f"the file has no {' and no '.join(missing)}; give {flags} "
             f"({'=, '.join(missing)}= in Python) as a number or a percentage such as 25%"
         )
-    fields = record.fields | dict.fromkeys(given, 0)
-    instance = Instance._build(fields, options.get("round_to"), record.locate, record.model_names)
-    amounts = {field: _amount(amount, field, instance) for field, amount in given.items()}
-    return instance.replace(**amounts, round_to=options.get("round_to")) if amounts else instance
-
-
-def _amount(amount: object, field: str, instance: Instance) -> object:
-    if not isinstance(amount, str):
-        return amount
-    word = amount.strip()
-    number = exact(parse_number(word.removesuffix("%").rstrip(), field), field)
-    if not word.endswith("%"):
-        return number
-    column = instance._columns["weights" if field == "capacity" else "costs"]
-    return Fraction(number) * total(column.wholes, instance._scaled.copies) / (100 * column.scale)
+    return Instance._build(
+        record.fields | given,
+        options.get("round_to"),
+        record.locate,
+        record.model_names,
+        record.other_columns,
+    )

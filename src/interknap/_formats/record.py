@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from interknap._model.instance import Locate, ModelNames
+from interknap._model.instance import Locate, ModelNames, OtherColumn
 
 
 class Record(NamedTuple):
@@ -11,3 +11,4 @@ class Record(NamedTuple):
     fields: dict[str, Any]
     locate: Locate | None = None
     model_names: ModelNames | None = None
+    other_columns: tuple[OtherColumn, ...] = ()

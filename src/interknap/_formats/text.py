@@ -6,10 +6,9 @@ import codecs
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from decimal import Decimal
-from fractions import Fraction
 
 from interknap._model.errors import InputError
+from interknap._model.numbers import plain_number as plain_number
 from interknap._model.result import Number
 
 # UTF-32's marks come first, as one of them starts with UTF-16's.
@@ -21,9 +20,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _LINE = re.compile(r"([^\r\n]*)(?:\r\n?|\n|\Z)")
-_WHOLE = re.compile(r"[+-]?[0-9]{1,1000}")
-_DECIMAL = re.compile(r"[+-]?(?:[0-9]{1,1000}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?")
-_FRACTION = re.compile(r"[1-9][0-9]{0,999}/[1-9][0-9]{0,999}")
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
@@ -68,15 +64,6 @@ def numbered_lines(text: str, comment: str | None = "#") -> Iterator[tuple[int, 
         line = match[1].rstrip()
         if line and not (comment and line.lstrip().startswith(comment)):
             yield number, line
-
-
-def plain_number(word: str) -> Number | None:
-    """The value of ``12``, ``-0.5``, ``1e3`` or ``1/3``; None for any other word."""
-    if _WHOLE.fullmatch(word):
-        return int(word)
-    if _DECIMAL.fullmatch(word):
-        return Decimal(word)
-    return Fraction(word) if _FRACTION.fullmatch(word) else None
 
 
 def parse_number(word: str, place: str) -> Number:

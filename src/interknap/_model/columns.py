@@ -6,13 +6,14 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from interknap._model.errors import InputError
-from interknap._model.numbers import exact, rounded, unscale
+from interknap._model.numbers import INFINITY, exact, rounded, simplest, unscale
 from interknap._model.result import Number
 
 # The solver adds at most a few totals together, which then still fit in 63 bits.
@@ -21,33 +22,46 @@ MAX_TOTAL = 2**61
 # No two decimals of 15 digits share a double, so one that matches is its shortest spelling.
 _SURE_DIGITS = 15
 
+# Where the costs pass the limit on their total, people's stand-ins for infinity are set aside:
+# a run of twelve nines or more that dwarfs all other costs, or what MIP solvers take as infinite.
+_HUGE = 10**12 - 1
+_HUGE_RATIO = 1000
+_AS_INFINITE = 10**20
+
 Wholes = NDArray[np.int64]
 Place = Callable[[int], str]
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """The numbers ``wholes / scale``, at the least scale that makes them all whole."""
+    """The numbers ``wholes / scale``, at the least scale that makes them all whole.
+
+    ``aside`` has the position and value of each number that the solver need not see, and whose
+    whole is 0: a loss among the profits, or a cost that no budget pays.
+    """
 
     wholes: Wholes
     scale: int
+    aside: tuple[tuple[int, Number], ...] = ()
 
     def __post_init__(self) -> None:
         # An array over bytes cannot be made writable again.
         object.__setattr__(self, "wholes", np.frombuffer(self.wholes.tobytes(), np.int64))
 
-    def __reduce__(self) -> tuple[type[Column], tuple[Wholes, int]]:
-        return Column, (self.wholes, self.scale)
+    def __reduce__(self) -> tuple[type[Column], tuple[object, ...]]:
+        return Column, (self.wholes, self.scale, self.aside)
 
     def __len__(self) -> int:
         return len(self.wholes)
 
     def numbers(self) -> tuple[Number, ...]:
-        wholes = self.wholes.tolist()
-        if self.scale == 1:
-            return tuple(wholes)
-        known = {whole: unscale(whole, self.scale) for whole in set(wholes)}
-        return tuple(map(known.__getitem__, wholes))
+        numbers = self.wholes.tolist()
+        if self.scale != 1:
+            known = {whole: unscale(whole, self.scale) for whole in set(numbers)}
+            numbers = list(map(known.__getitem__, numbers))
+        for at, number in self.aside:
+            numbers[at] = number
+        return tuple(numbers)
 
 
 def total(wholes: Wholes, counts: Wholes | Sequence[int]) -> int:
@@ -84,7 +98,9 @@ def make_column(
     round_to: int | None = None,
 ) -> Column:
     """Check and scale the entries. ``place`` names one of them, by index, in a message."""
-    if isinstance(values, Column) and (round_to is None or values.scale == 1):
+    if isinstance(values, Column) and (
+        round_to is None or (values.scale == 1 and not values.aside)
+    ):
         column: Column | None = values
     else:
         values = values.numbers() if isinstance(values, Column) else as_sequence(values, field)
@@ -94,19 +110,48 @@ def make_column(
         if total(column.wholes, counts) <= MAX_TOTAL:
             return column
     entries: Any = values.numbers() if isinstance(values, Column) else values
-    numbers = _check_each(entries, place)
+    numbers = _check_each(entries, field, place)
     if round_to is not None:
-        numbers = [rounded(number, round_to) for number in numbers]
-    return _scale_exact(numbers, field, place, [1] * len(numbers) if copies is None else copies)
+        numbers = [x if x is INFINITY else rounded(x, round_to) for x in numbers]
+    repeats = [1] * len(numbers) if copies is None else copies.tolist()
+    aside = {at: x for at, x in enumerate(numbers) if x is INFINITY or x < 0}
+    column = _scale_exact(numbers, aside, repeats)
+    if column is None and field == "costs" and (huge := _huge(numbers)):
+        column = _scale_exact(numbers, aside := aside | huge, repeats)
+    if column is None:
+        rest = [0 if at in aside else number for at, number in enumerate(numbers)]
+        raise _too_large(rest, field, place, repeats)
+    return column
 
 
-def _check_each(values: Iterable[object], place: Place) -> list[Number]:
+def _check_each(values: Iterable[object], field: str, place: Place) -> list[Number]:
     numbers: list[Number] = []
     try:
-        numbers.extend(exact(value, "") for value in values)
+        numbers.extend(
+            INFINITY
+            if field == "costs" and _is_infinite(value)
+            else exact(value, "", signed=field == "profits")
+            for value in values
+        )
     except InputError as error:
         raise InputError(f"{place(len(numbers))}{error}") from None
     return numbers
+
+
+def _is_infinite(value: object) -> bool:
+    if isinstance(value, Decimal):
+        return value.is_infinite() and value > 0
+    return isinstance(value, float | np.floating) and bool(value == math.inf)
+
+
+def _huge(costs: list[Number]) -> dict[int, Number]:
+    """The costs that only say "never": those of another order of magnitude than the rest."""
+    for least in (_HUGE, _AS_INFINITE):
+        huge = {at: cost for at, cost in enumerate(costs) if cost >= least}
+        rest = sum(math.ceil(cost) for cost in costs if cost < least)
+        if least == _AS_INFINITE or 0 < rest * _HUGE_RATIO <= min(huge.values(), default=0):
+            break
+    return huge
 
 
 def _scale_plain(values: Sequence[Any] | NDArray[Any], round_to: int | None) -> Column | None:
@@ -137,10 +182,10 @@ def _scale_plain(values: Sequence[Any] | NDArray[Any], round_to: int | None) -> 
 
 
 def _scale_exact(
-    numbers: list[Number], field: str, place: Place, copies: Wholes | list[int]
-) -> Column:
-    counts = copies if isinstance(copies, list) else copies.tolist()
-    ratios = [number.as_integer_ratio() for number in numbers]
+    numbers: list[Number], aside: dict[int, Number], counts: list[int]
+) -> Column | None:
+    """The column of the numbers that are not set aside, if its total is within the limit."""
+    ratios = [(0, 1) if at in aside else x.as_integer_ratio() for at, x in enumerate(numbers)]
     denominators = {denominator for _, denominator in ratios}
     hopeless, scale = MAX_TOTAL * max(denominators, default=1), 1
     for denominator in denominators:
@@ -150,8 +195,9 @@ def _scale_exact(
     else:
         wholes = [numerator * (scale // denominator) for numerator, denominator in ratios]
         if max(sum(map(operator.mul, wholes, counts)), max(wholes, default=0)) <= MAX_TOTAL:
-            return Column(np.array(wholes, np.int64), scale)
-    raise _too_large(numbers, field, place, counts)
+            apart = ((at, x if x is INFINITY else simplest(x)) for at, x in sorted(aside.items()))
+            return Column(np.array(wholes, np.int64), scale, tuple(apart))
+    return None
 
 
 def _too_large(numbers: list[Number], field: str, place: Place, counts: list[int]) -> InputError:

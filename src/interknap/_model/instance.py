@@ -8,29 +8,36 @@ from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, partial
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, NamedTuple, NoReturn, Self, SupportsFloat
 
 import numpy as np
 
+from interknap._model.amounts import limit_amount
 from interknap._model.arguments import is_whole
-from interknap._model.columns import Column, Wholes, as_sequence, make_column
+from interknap._model.columns import Column, Wholes, as_sequence, make_column, total
 from interknap._model.errors import InputError
-from interknap._model.numbers import exact, is_missing, rounded, scale_down, simplest, spell
+from interknap._model.naming import Finder, item_label
+from interknap._model.numbers import is_missing, rounded, scale_down, simplest, spell, unscale
 from interknap._model.result import Number
 
 Amount = int | float | Decimal | Fraction | SupportsFloat
+Items = Iterable[str | int] | str | int
 Locate = Callable[[str, int], str]
 
 _MAX_PLACES = 100
 _NOT_TEXT = re.compile("[\x00\ud800-\udfff]")  # no text file can hold these
-_FIELDS = ("profits", "weights", "costs", "capacity", "budget", "copies", "names")
+_FORCED = ("never_block", "always_block")
+_FIELDS = ("profits", "weights", "costs", "capacity", "budget", "copies", "names", *_FORCED)
+_LIMITED = {"capacity": "weights", "budget": "costs"}
 
 
 class Scaled(NamedTuple):
     """An instance in whole numbers: each is the user's number times its scale.
 
     The capacity and the budget are then rounded down, which changes nothing that fits in them.
+    ``never`` and ``always`` are the positions of the items of which no copy, or every copy, is
+    blocked. A loss counts as a profit of 0, and an infinite cost, which is among ``never``, as 0.
     """
 
     profits: Wholes
@@ -42,6 +49,8 @@ class Scaled(NamedTuple):
     profit_scale: int
     weight_scale: int
     cost_scale: int
+    never: tuple[int, ...] = ()
+    always: tuple[int, ...] = ()
 
 
 class ModelNames(NamedTuple):
@@ -53,6 +62,13 @@ class ModelNames(NamedTuple):
     negates_profit: bool  # its leader maximises the negative of the profit
 
 
+class OtherColumn(NamedTuple):
+    """A column of the user's table that is no field. A cell is a number only if stored as one."""
+
+    header: str
+    cells: tuple[str | int | float, ...]
+
+
 class Instance:
     """A knapsack interdiction problem. It is immutable, comparable and picklable.
 
@@ -62,19 +78,24 @@ class Instance:
     Parameters
     ----------
     profits, weights, costs
-        A non-negative number for each item, in a list, a NumPy array or a pandas column.
+        A number for each item, in a list, a NumPy array or a pandas column. Only a profit may be
+        negative. ``costs`` may be one number for all, and an infinite cost cannot be paid.
         Ints, Decimals and Fractions are exact, and a float stands for its shortest spelling.
         Scaled to whole numbers, each column may total at most ``2**61``.
     capacity
-        The most weight that the follower may pack.
+        The most weight that the follower may pack, or a share of the total such as ``"25%"``.
     budget
-        The most that the leader may spend.
+        The most that the leader may spend, or a share of the total of the finite costs.
     copies
         How many there are of each item; one each by default. Copies are blocked one by one.
     names
         A name for each item.
     round_to
         Round every number to so many decimal places first. By default none is rounded.
+    never_block, always_block
+        Items that the leader may not block, and items that it must block and pay for, with all
+        their copies. Give names, positions from 0, or a truth value for each item. The attributes
+        are sorted positions, and ``never_block`` includes the items of infinite cost.
 
     Raises
     ------
@@ -84,7 +105,9 @@ class Instance:
 
     _columns: dict[str, Column]
     _scaled: Scaled
+    _forced: dict[str, tuple[int, ...]]  # as stated, without what the costs imply
     _model_names: ModelNames | None = None
+    _other_columns: tuple[OtherColumn, ...] = ()
     capacity: Number
     budget: Number
     names: tuple[str, ...] | None
@@ -93,15 +116,27 @@ class Instance:
         self,
         profits: Iterable[Amount],
         weights: Iterable[Amount],
-        costs: Iterable[Amount],
-        capacity: Amount,
-        budget: Amount,
+        costs: Iterable[Amount] | Amount,
+        capacity: Amount | str,
+        budget: Amount | str,
         copies: Iterable[Amount] | None = None,
         names: Iterable[object] | None = None,
         *,
         round_to: int | None = None,
+        never_block: Items | None = None,
+        always_block: Items | None = None,
     ) -> None:
-        given = (profits, weights, costs, capacity, budget, copies, names)
+        given = (
+            profits,
+            weights,
+            costs,
+            capacity,
+            budget,
+            copies,
+            names,
+            never_block,
+            always_block,
+        )
         self._fill(dict(zip(_FIELDS, given, strict=True)), round_to, _by_index)
 
     @classmethod
@@ -111,11 +146,12 @@ class Instance:
         round_to: int | None = None,
         locate: Locate | None = None,
         model_names: ModelNames | None = None,
+        other_columns: tuple[OtherColumn, ...] = (),
     ) -> Self:
         """As the constructor, with ``locate`` to name an entry by its place in a file."""
         instance = cls.__new__(cls)
+        instance.__dict__.update(_model_names=model_names, _other_columns=other_columns)
         instance._fill(fields, round_to, locate or _by_index)
-        instance.__dict__["_model_names"] = model_names
         return instance
 
     def _fill(self, fields: Mapping[str, object], round_to: int | None, locate: Locate) -> None:
@@ -130,19 +166,57 @@ class Instance:
             place = partial(locate, field)
             columns[field] = make_column(entries[field], field, place, counts, round_to)
         capacity, budget = (
-            simplest(rounded(exact(fields[field], field), round_to))
-            for field in ("capacity", "budget")
+            simplest(rounded(limit_amount(fields[field], field, columns[of], counts), round_to))
+            for field, of in _LIMITED.items()
         )
+        names = _make_names(entries["names"], locate) if "names" in entries else None
+        finder = _finder(len(counts), names, self._model_names)
+        forced = {
+            key: tuple(sorted(set(finder.positions(fields.get(key), key)))) for key in _FORCED
+        }
         profits, weights, costs = columns["profits"], columns["weights"], columns["costs"]
         scaled = Scaled(
             *(profits.wholes, weights.wholes, costs.wholes, counts),
             *(scale_down(capacity, weights.scale), scale_down(budget, costs.scale)),
             *(profits.scale, weights.scale, costs.scale),
+            never=tuple(sorted({*forced["never_block"], *dict(costs.aside)})),
+            always=forced["always_block"],
         )
-        names = _make_names(entries["names"], locate) if "names" in entries else None
-        self.__dict__.update(
-            _columns=columns, _scaled=scaled, capacity=capacity, budget=budget, names=names
-        )
+        self.__dict__.update(_columns=columns, _scaled=scaled, _forced=forced)
+        self.__dict__.update(capacity=capacity, budget=budget, names=names)
+        self._check_forced(locate)
+
+    def _check_forced(self, locate: Locate) -> None:
+        scaled, unpaid = self._scaled, dict(self._columns["costs"].aside)
+        for at, cost in unpaid.items():
+            if cost <= self.budget:
+                raise InputError(
+                    "the total of costs, counting copies, passes the limit of 2**61 "
+                    f"(about 2.3e18) at {locate('costs', at)}; use a larger unit"
+                )
+        for at in sorted({*scaled.never} & {*scaled.always}):
+            reason = "its cost is beyond any budget" if at in unpaid else "also never to be blocked"
+            raise InputError(
+                f"the item {item_label(self.names, at)} is always to be blocked, but {reason}"
+            )
+        always = list(scaled.always)
+        if (spent := total(scaled.costs[always], scaled.copies[always])) > scaled.budget:
+            shown = [item_label(self.names, at) for at in always[:5]] + ["..."] * (len(always) > 5)
+            raise InputError(
+                f"the items that are always to be blocked ({', '.join(shown)}) cost "
+                f"{spell(unscale(spent, scaled.cost_scale))}, which is more than the budget of "
+                f"{spell(self.budget)}"
+            )
+
+    @property
+    def never_block(self) -> tuple[int, ...]:
+        """The positions of the items that the leader may not block."""
+        return self._scaled.never
+
+    @property
+    def always_block(self) -> tuple[int, ...]:
+        """The positions of the items that the leader must block."""
+        return self._scaled.always
 
     @cached_property
     def profits(self) -> tuple[Number, ...]:
@@ -170,17 +244,23 @@ class Instance:
         if unknown := changes.keys() - _FIELDS:
             raise TypeError(f"replace() got an unexpected keyword argument {min(unknown)!r}")
         fields = self._fields() | changes
-        same_items = "names" not in changes
-        return self._build(fields, round_to, None, self._model_names if same_items else None)
+        model_names = None if "names" in changes else self._model_names
+        changed = self._build(fields, round_to, None, model_names, self._other_columns)
+        if len(changed) != len(self):
+            changed.__dict__["_other_columns"] = ()
+            for key in _FORCED:
+                if self._forced[key] and key not in changes:
+                    raise InputError(f"the number of items changes, so give {key} again")
+        return changed
 
     def _fields(self) -> dict[str, object]:
-        return {"capacity": self.capacity, "budget": self.budget, "names": self.names} | dict(
-            self._columns
-        )
+        limits = {"capacity": self.capacity, "budget": self.budget}
+        return {**limits, "names": self.names, **self._columns, **self._forced}
 
     def _key(self) -> tuple[object, ...]:
         parts = (part.tobytes() if isinstance(part, np.ndarray) else part for part in self._scaled)
-        return (*parts, self.capacity, self.budget, self.names)
+        aside = (self._columns[field].aside for field in ("profits", "costs"))
+        return (*parts, *aside, self.capacity, self.budget, self.names)
 
     def __len__(self) -> int:
         return len(self._scaled.profits)
@@ -192,7 +272,7 @@ class Instance:
         return hash(self._key())
 
     def __reduce__(self) -> tuple[object, ...]:
-        return self._build, (self._fields(), None, None, self._model_names)
+        return self._build, (self._fields(), None, None, self._model_names, self._other_columns)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"an Instance is immutable; use instance.replace({name}=...)")
@@ -202,7 +282,9 @@ class Instance:
 
     def __repr__(self) -> str:
         limits = f"capacity={spell(self.capacity)}, budget={spell(self.budget)}"
-        return f"Instance({len(self)} items, {limits})"
+        counts = {key: len(getattr(self, key)) for key in _FORCED}
+        forced = "".join(f", {count} in {key}" for key, count in counts.items() if count)
+        return f"Instance({len(self)} items, {limits}{forced})"
 
 
 def scaled_of(instance: object) -> Scaled:
@@ -213,6 +295,22 @@ def scaled_of(instance: object) -> Scaled:
             "interknap.read makes one from a file"
         )
     return instance._scaled
+
+
+def amount_of(instance: Instance, value: object, field: str, argument: str = "") -> Number:
+    """A ``"budget"`` or ``"capacity"`` for this instance, from a number or text such as 25%."""
+    column = instance._columns[_LIMITED[field]]
+    return simplest(limit_amount(value, argument or field, column, instance._scaled.copies))
+
+
+def finder_of(instance: Instance) -> Finder:
+    """What turns names and positions of this instance's items into positions."""
+    return _finder(len(instance), instance.names, instance._model_names)
+
+
+def _finder(size: int, names: tuple[str, ...] | None, model: ModelNames | None) -> Finder:
+    # A model's items are named after the follower's columns, but the leader's do the blocking.
+    return Finder(size, names, model.leader if model else ())
 
 
 def check_places(round_to: object) -> int | None:
@@ -233,19 +331,26 @@ def _line_up(fields: Mapping[str, object]) -> dict[str, Any]:
     """The fields that have an entry for each item, checked to describe the same items."""
     given = {field: fields[field] for field in ("profits", "weights", "costs")}
     given |= {key: fields[key] for key in ("copies", "names") if fields.get(key) is not None}
+    has_one_cost = isinstance(given["costs"], Real | Decimal)
     entries = {
         field: values if isinstance(values, Column) else as_sequence(values, field)
         for field, values in given.items()
+        if not (field == "costs" and has_one_cost)
     }
     size = len(entries["profits"])
+    entries.setdefault("costs", [given["costs"]] * size)
     for field, values in entries.items():
         if len(values) != size:
             raise InputError(
                 f"{field} has {len(values)} entries but profits has {size}; "
                 "the lengths must be equal, with one entry for each item"
             )
-    _check_labels(given)
+    _check_labels(given | {key: fields.get(key) for key in _FORCED if _is_mask(fields.get(key))})
     return entries
+
+
+def _is_mask(values: object) -> bool:
+    return getattr(getattr(values, "dtype", None), "kind", None) == "b"
 
 
 def _check_labels(given: Mapping[str, object]) -> None:
@@ -276,11 +381,15 @@ def _make_copies(values: Any, locate: Locate) -> Column:
 def _make_names(values: Any, locate: Locate) -> tuple[str, ...]:
     if set(map(type, values)) <= {str} and not _NOT_TEXT.search("".join(values)):
         return tuple(values)
+    names = []
     for index, name in enumerate(values):
-        if is_missing(name):
-            raise InputError(f"{locate('names', index)} is missing; give each item a name")
+        if isinstance(name, float) and name.is_integer():
+            name = int(name)  # pandas turns a column of whole numbers with a gap into floats
+        elif is_missing(name):
+            name = ""
         if not isinstance(name, str | Integral) or _NOT_TEXT.search(str(name)):
             raise InputError(
                 f"{locate('names', index)} must be text or a whole number, not {reprlib.repr(name)}"
             )
-    return tuple(map(str, values))
+        names.append(str(name))
+    return tuple(names)

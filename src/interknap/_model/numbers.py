@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import reprlib
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
 from fractions import Fraction
@@ -18,9 +19,24 @@ _TOO_LARGE = 10**MAX_DIGITS
 # The caller's own decimal context may round; this one never does.
 _EXACT = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
+INFINITY = Decimal("Infinity")
 
-def exact(value: object, place: str) -> Number:
-    """Check one non-negative number. A float stands for its shortest spelling."""
+_WHOLE = re.compile(r"[+-]?[0-9]{1,1000}")
+_DECIMAL = re.compile(r"[+-]?(?:[0-9]{1,1000}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?")
+_FRACTION = re.compile(r"-?[1-9][0-9]{0,999}/[1-9][0-9]{0,999}")
+
+
+def plain_number(word: str) -> Number | None:
+    """The value of ``12``, ``-0.5``, ``1e3`` or ``1/3``; None for any other word."""
+    if _WHOLE.fullmatch(word):
+        return int(word)
+    if _DECIMAL.fullmatch(word):
+        return Decimal(word)
+    return Fraction(word) if _FRACTION.fullmatch(word) else None
+
+
+def exact(value: object, place: str, *, signed: bool = False) -> Number:
+    """Check one number, non-negative unless ``signed``. A float is its shortest spelling."""
     number = _convert(value, place)
     if isinstance(number, Decimal):
         if not number.is_finite():
@@ -31,7 +47,7 @@ def exact(value: object, place: str) -> Number:
         in_range = abs(number.numerator) < _TOO_LARGE and number.denominator < _TOO_LARGE
     if not in_range:
         raise InputError(f"{place} has more than {MAX_DIGITS} digits")
-    if number < 0:
+    if number < 0 and not signed:
         raise InputError(f"{place} is negative ({spell(number)}); it must be at least 0")
     return number
 
@@ -105,7 +121,9 @@ def rounded(number: Number, places: int | None) -> Number:
 
 
 def spell(number: Number) -> str:
-    """Exact text with no exponent: ``12``, ``0.25`` or ``1/3``."""
+    """Exact text with no exponent: ``12``, ``0.25``, ``1/3`` or ``inf``."""
+    if isinstance(number, Decimal) and number.is_infinite():
+        return "inf"
     if isinstance(number, Fraction):
         number = simplest(number)
     return format(number, "f") if isinstance(number, Decimal) else str(number)

@@ -42,6 +42,13 @@ class Stored(str):
     """A number that a workbook holds as a number, so that no decimal mark is in doubt."""
 
 
+def stored_value(cell: str) -> str | int | float:
+    """The number that a workbook holds, or else the text."""
+    if not isinstance(cell, Stored):
+        return cell
+    return int(cell) if cell.lstrip("-").isdigit() else float(cell)
+
+
 class _Reading(NamedTuple):
     """A cell's value if the decimal mark is a point, and if it is a comma."""
 

@@ -11,7 +11,7 @@ from interknap._formats.options import ReadOptions
 from interknap._formats.record import Record
 from interknap._formats.results import check_version
 from interknap._formats.tables import totals
-from interknap._formats.tables.cells import parse_columns
+from interknap._formats.tables.cells import parse_columns, stored_value
 from interknap._formats.tables.delimited import find_delimiter, split_rows
 from interknap._formats.tables.header import (
     Header,
@@ -25,9 +25,11 @@ from interknap._formats.tables.render import VERSION_HEADER, unescape_name
 from interknap._formats.tables.workbook import UNCALCULATED, sheet_rows
 from interknap._formats.text import errors_in, plain_number, quote
 from interknap._model.errors import InputError
+from interknap._model.instance import OtherColumn
 
 _SPLIT_NUMBER = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")
 _LETTER = re.compile(r"[^\W\d_]")
+_OWN_HEADERS = (VERSION_HEADER, "capacity", "budget", "item_number", "blocked", "packed")
 _FIELDS = {"profit": "profits", "weight": "weights", "cost": "costs", "copies": "copies"}
 
 
@@ -132,7 +134,19 @@ class _Table:
         if self.own:
             fields |= self._own_limits(presume_point)
         singular = {plural: field for field, plural in _FIELDS.items()} | {"names": "name"}
-        return Record(fields, lambda field, at: self.place(singular[field], at))
+        return Record(
+            fields, lambda field, at: self.place(singular[field], at), None, self._others()
+        )
+
+    def _others(self) -> tuple[OtherColumn, ...]:
+        """The columns that are no field, and that we did not add ourselves."""
+        ours = _OWN_HEADERS if self.own else ()
+        others = (
+            OtherColumn(header.strip(), tuple(map(stored_value, column_cells(self.rows, at))))
+            for at, header in enumerate(self.header.cells)
+            if at not in self.columns.values() and fold(header) not in ours
+        )
+        return tuple(other for other in others if other.header or any(other.cells))
 
     def _suggest_names(self) -> None:
         """A first column of distinct words is likely to be names under a header of its own."""
