@@ -39,7 +39,7 @@ def test_copies_are_read_even_after_metadata(parse):
         (KI[:-6], "truncated: it ends after line 5, before the profits"),
         (KI[:-3], "line 6 (profits) must have 3 numbers but has 2"),
         (KI.replace("4 5 6", "4 5 6 7"), "line 5 (costs) must have 3 numbers but has more"),
-        (KI.replace("8", "-8"), "line 6 (profits), entry 2 is negative"),
+        (KI.replace("2", "-2"), "line 4 (weights), entry 2 is negative"),
         (KI.replace("8", "nan"), "line 6 (profits), entry 2: 'nan' is not a number"),
         (KI.replace("8", "8_0"), "'8_0' is not a number"),
         (KI.replace("3\n5", "3\n-5"), "line 2: the capacity is negative"),

@@ -16,7 +16,8 @@ from interknap._model.errors import InputError
 from interknap._model.numbers import spell
 from interknap._model.result import Result
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 1  # of a file that needs no later field
+NEWEST_VERSION = 2
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
@@ -83,8 +84,8 @@ def _distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def check_version(record: Mapping[str, Any]) -> None:
     """Refuse a record that a later release wrote. One without a version is the first."""
     version = parse_count(str(record.get("format_version", 1)).strip(), "format_version")
-    if version > FORMAT_VERSION:
+    if version > NEWEST_VERSION:
         raise InputError(
             f"format_version is {version}, which is newer than this release reads "
-            f"({FORMAT_VERSION}); upgrade interknap"
+            f"({NEWEST_VERSION}); upgrade interknap"
         )

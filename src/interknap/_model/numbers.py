@@ -9,6 +9,7 @@ from fractions import Fraction
 from functools import lru_cache
 from numbers import Integral, Rational, Real
 
+from interknap._model.decimals import MixingDecimal
 from interknap._model.errors import InputError
 from interknap._model.result import Number
 
@@ -97,7 +98,7 @@ def unscale(whole: int, scale: int) -> Number:
     digits = whole * (10**places // scale)
     while places and digits % 10 == 0:
         digits, places = digits // 10, places - 1
-    return Decimal(digits).scaleb(-places, _EXACT)
+    return MixingDecimal(Decimal(digits).scaleb(-places, _EXACT))
 
 
 def scale_down(number: Number, scale: int) -> int:

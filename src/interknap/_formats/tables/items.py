@@ -21,7 +21,7 @@ from interknap._formats.tables.header import (
     find_header,
     fold,
 )
-from interknap._formats.tables.render import VERSION_HEADER, unescape_name
+from interknap._formats.tables.render import OWN_HEADERS, VERSION_HEADER, unescape_name
 from interknap._formats.tables.workbook import UNCALCULATED, sheet_rows
 from interknap._formats.text import errors_in, plain_number, quote
 from interknap._model.errors import InputError
@@ -29,7 +29,6 @@ from interknap._model.instance import OtherColumn
 
 _SPLIT_NUMBER = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")
 _LETTER = re.compile(r"[^\W\d_]")
-_OWN_HEADERS = (VERSION_HEADER, "capacity", "budget", "item_number", "blocked", "packed")
 _FIELDS = {"profit": "profits", "weight": "weights", "cost": "costs", "copies": "copies"}
 
 
@@ -140,7 +139,7 @@ class _Table:
 
     def _others(self) -> tuple[OtherColumn, ...]:
         """The columns that are no field, and that we did not add ourselves."""
-        ours = _OWN_HEADERS if self.own else ()
+        ours = OWN_HEADERS if self.own else ()
         others = (
             OtherColumn(header.strip(), tuple(map(stored_value, column_cells(self.rows, at))))
             for at, header in enumerate(self.header.cells)

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import repeat
+from itertools import islice, repeat
+from typing import Any
 
-from interknap._formats.results import FORMAT_VERSION
+from interknap._formats.tables.header import fold, match_columns
+from interknap._formats.text import plain_number
+from interknap._formats.versions import version_of
 from interknap._model.instance import Instance
 from interknap._model.numbers import spell
 from interknap._model.result import Number
 
 VERSION_HEADER = "format_version"
+# What we add to the items' own columns, in an instance or in a plan.
+OWN_HEADERS = (VERSION_HEADER, "capacity", "budget", "item_number", "blocked", "packed")
 
 # A spreadsheet runs a cell that starts with one of these. The apostrophe is the escape itself.
 _ESCAPED = ("=", "+", "-", "@", "'", "\uff1d", "\uff0b", "\uff0d", "\uff20")
@@ -29,26 +34,68 @@ def unescape_name(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _needs_escape(cell[1:]) else cell
 
 
-def render_items(instance: Instance, extra: Mapping[str, Iterable[Number]]) -> Iterator[str]:
-    """A row for each item, with further columns and the format's version."""
-    numbers: dict[str, Iterable[Number]] = {
+def item_columns(
+    instance: Instance, extra: Mapping[str, Iterable[Number]], others: bool = False
+) -> dict[str, list[Any]]:
+    """Each column of a table of the items, by its header. Text is as it is, with no escape.
+
+    The fields come first; then, if ``others``, the other columns of the table that the instance
+    was read from; then ``extra`` and the format's version.
+    """
+    columns: dict[str, Iterable[Any] | None] = {
+        "name": instance.names,
         "profit": instance.profits,
         "weight": instance.weights,
         "cost": instance.costs,
-        **({} if instance.copies is None else {"copies": instance.copies}),
-        **extra,
-        VERSION_HEADER: repeat(FORMAT_VERSION),
+        "copies": instance.copies,
     }
-    columns: dict[str, Iterable[str]] = {}
-    if instance.names is not None:
-        quoted = (escape_name(name).replace('"', '""') for name in instance.names)
-        columns["name"] = (f'"{name}"' for name in quoted)
-    columns |= {header: map(spell, column) for header, column in numbers.items()}
-    if not "".join(instance.names or ()).isascii():
+    for header, positions in instance._forced.items():
+        if chosen := set(positions):
+            columns[header] = [int(at in chosen) for at in range(len(instance))]
+    found = {header: list(cells) for header, cells in columns.items() if cells is not None}
+    for header, cells in instance._other_columns if others else ():
+        found[_free_header(header, [*found], [*extra, *OWN_HEADERS])] = list(cells)
+    last = {**extra, VERSION_HEADER: repeat(version_of(instance))}
+    return found | {header: list(islice(cells, len(instance))) for header, cells in last.items()}
+
+
+def _free_header(header: str, before: list[str], reserved: list[str]) -> str:
+    """The header, changed if it is taken or if a reader would take its column for a field."""
+    while (
+        not header
+        or fold(header) in map(fold, before + reserved)
+        or match_columns([*before, header], {}) != match_columns(before, {})
+    ):
+        header = f"other {header}".strip()
+    return header
+
+
+def render_items(
+    instance: Instance, extra: Mapping[str, Iterable[Number]], others: bool = False
+) -> Iterator[str]:
+    """The columns of `item_columns` as CSV."""
+    columns = item_columns(instance, extra, others)
+    headers = [x if x.isidentifier() else _quoted(x) for x in columns]
+    texts = [
+        list(map(_quoted if header == "name" else _cell, cells))
+        for header, cells in columns.items()
+    ]
+    if not all("".join(cells).isascii() for cells in (headers, *texts)):
         yield "\ufeff"  # without the mark, Excel reads UTF-8 in the local code page
-    yield ",".join(columns) + "\n"
-    for cells in zip(*columns.values(), strict=False):
+    yield ",".join(headers) + "\n"
+    for cells in zip(*texts, strict=True):
         yield ",".join(cells) + "\n"
+
+
+def _quoted(text: str) -> str:
+    return '"' + escape_name(text).replace('"', '""') + '"'
+
+
+def _cell(value: Any) -> str:
+    if not isinstance(value, str):
+        return spell(value)
+    # A negative number in a user's column is no formula, and is to stay a number.
+    return value if not value or plain_number(value) is not None else _quoted(value)
 
 
 def render_csv(instance: Instance) -> Iterator[str]:
