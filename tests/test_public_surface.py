@@ -19,7 +19,7 @@ SAMPLES = Path(__file__).parent / "samples"
 
 SIGNATURES = {
     "Instance": "profits, weights, costs, capacity, budget, copies=None, names=None, *, "
-    "round_to=None",
+    "round_to=None, never_block=None, always_block=None",
     "batch": "paths, out, *, methods='auto', threads=1, time_limit=None, gap=0, "
     "memory_limit=None, workers=None, scheduler=None, check=None, on_progress=None,"
     " **reading",
@@ -53,7 +53,8 @@ ATTRIBUTES = {
     "Frontier": "points seconds status",
     "FrontierPoint": "blocked bound budget value",
     "Heatmap": "budgets capacities results",
-    "Instance": "budget capacity copies costs names profits replace weights",
+    "Instance": "budget capacity copies costs names profits replace weights never_block "
+    "always_block",
     "Progress": "bound nodes phase seconds value",
     "Result": "blocked bound gap method packed seconds stats status value value_is_exact",
     "Stats": "greedy_value history leaves lp_bound nodes phase_seconds root_bound "

@@ -1,17 +1,20 @@
 """From an `Instance` to a `Result`."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
+from interknap._engine.forced import solve_forced
 from interknap._engine.knapsack.exact import is_ready
 from interknap._engine.limits import Limits
 from interknap._engine.methods import METHODS
 from interknap._engine.presolve import Presolved, presolve, unsolved
 from interknap._engine.run import Goal, Run, Stop
 from interknap._model.arguments import check_callback
-from interknap._model.errors import InputError, Interrupted
+from interknap._model.blocking import Blocking, start_counts
+from interknap._model.errors import Interrupted
 from interknap._model.instance import Instance, Scaled, scaled_of
 from interknap._model.numbers import unscale
-from interknap._model.options import check_counts, check_options
+from interknap._model.options import check_options
 from interknap._model.result import Number, PhaseSeconds, Progress, Result, Stats, Status
 
 
@@ -22,7 +25,7 @@ def solve(
     gap: float = 0,
     threads: int | None = None,
     memory_limit: int | None = None,
-    start: Iterable[int] | None = None,
+    start: Blocking | None = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Find the blocking that leaves the follower the least profit.
@@ -46,7 +49,8 @@ def solve(
     memory_limit
         Bytes for tables and lists of states. By default, 80% of what is available.
     start
-        A blocking to start from, as a count for each item.
+        A blocking to start from: a count for each item, or the names to block. The forced
+        blocks are added to it.
     on_progress
         Called on the calling thread when either bound improves, and a few times a second in
         between. An exception from it ends the solve and is raised again.
@@ -65,7 +69,7 @@ def solve(
         gap=gap,
         threads=threads,
         memory_limit=memory_limit,
-        start=start,
+        start=None if start is None else start_counts(instance, start),
         on_progress=on_progress,
     )
 
@@ -85,22 +89,49 @@ def solve_scaled(
 ) -> Result:
     """`solve`, for callers that know a lower bound, or only ask whether `target` can be met.
 
-    Both are scaled profits. The result is in the user's units.
+    Both are scaled profits. `start` is a feasible count for each item, and the budget covers the
+    forced blocks. The result is in the user's units.
     """
     check_options(method, time_limit, gap, threads, memory_limit)
     check_callback(on_progress)
+    plain = partial(
+        _solve_plain, method=method, gap=gap, threads=threads, memory_limit=memory_limit
+    )
+    chosen = partial(solve_forced, solve=plain) if scaled.never or scaled.always else plain
+    return chosen(
+        scaled,
+        start=None if start is None else list(start),
+        time_limit=time_limit,
+        on_progress=on_progress,
+        known_bound=known_bound,
+        target=target,
+    )
+
+
+def _solve_plain(
+    scaled: Scaled,
+    *,
+    method: str,
+    gap: float,
+    threads: int | None,
+    memory_limit: int | None,
+    start: list[int] | None,
+    time_limit: float | None,
+    on_progress: Callable[[Progress], object] | None,
+    known_bound: int = 0,
+    target: int | None = None,
+) -> Result:
     limits = Limits(time_limit, threads, memory_limit)
     run = None
     try:
-        counts = None if start is None else _checked_start(scaled, start)
         presolved = presolve(scaled)
         units = _Units(presolved.profit_unit, scaled.profit_scale)
         goal = Goal(float(gap), None if target is None else target // presolved.profit_unit)
         report = on_progress and (lambda progress: on_progress(units.progress(progress)))
         run = Run(presolved.problem, limits, goal, report)
         try:
-            if counts is not None:
-                run.offer(presolved.blocking(counts))
+            if start is not None:
+                run.offer(presolved.blocking(start))
             run.prove(-(-known_bound // presolved.profit_unit))
             METHODS[method](run)
         except Stop:
@@ -118,15 +149,6 @@ def solve_scaled(
     finally:
         limits.team.close()
         limits.heartbeat = None
-
-
-def _checked_start(scaled: Scaled, start: Iterable[int]) -> list[int]:
-    counts = check_counts("start", start, scaled.copies.tolist())
-    spent = int(scaled.costs @ counts) if counts else 0
-    if spent > scaled.budget:
-        cost, budget = (unscale(amount, scaled.cost_scale) for amount in (spent, scaled.budget))
-        raise InputError(f"start: it costs {cost}, which is more than the budget of {budget}")
-    return counts
 
 
 class _Units:

@@ -12,7 +12,8 @@ DECIMALS = Instance([0.5, 0.25], [0.1, 0.2], [1.5, 0.25], capacity=0.3, budget=0
 def profit_for(case):
     """A profit at which the answer changes, or one just below it."""
     rng = random.Random(len(case.values))
-    return max(0, rng.choice(list(case.values.values())) - rng.randint(0, 1))
+    values = list(case.values.values())
+    return max(min(values), rng.choice(values) - rng.randint(0, 1))
 
 
 def assert_true_of(case, profit, answer):
@@ -23,7 +24,7 @@ def assert_true_of(case, profit, answer):
 
 def test_the_cost_is_the_least_of_exhaustive_search(cases):
     for case in cases:
-        for profit in (0, profit_for(case), 10**30):
+        for profit in (min(case.values.values()), profit_for(case), 10**30):
             answer = cheapest(case.instance, profit)
             assert answer.status == "optimal"
             assert_true_of(case, profit, answer)
@@ -37,6 +38,14 @@ def test_the_cost_is_the_least_of_exhaustive_search(cases):
 )
 def test_the_profit_and_the_cost_are_in_the_users_units(profit, cost):
     assert cheapest(DECIMALS, profit).cost == Decimal(cost)
+
+
+def test_a_profit_that_the_barred_items_exceed_is_out_of_reach(cases):
+    reached = [(case, least) for case in cases if (least := min(case.values.values()))]
+    assert len(reached) > 10
+    for case, least in reached:
+        with pytest.raises(InputError, match=f"out of reach.* earns {least}$"):
+            cheapest(case.instance, least - 1)
 
 
 def test_with_no_time_everything_is_blocked():

@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     check_outputs(args)
     if args.out:
         answer_format(args.out)
-    args.budget = args.budget or "0"
+    args.budget = args.budget or "100%"  # it plays no part, but must cover the forced blocks
     instance = load_instance(args)
     with live_line(describe_share) as show:
         work = partial(cheapest, instance, args.at_most, on_progress=show, **solve_options(args))

@@ -1,6 +1,5 @@
 """The options of a solve, and their checks."""
 
-from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -38,20 +37,3 @@ def _is_amount(value: Any) -> bool:
         return float(value) >= 0
     except (OverflowError, ValueError):
         return False
-
-
-def check_counts(field: str, counts: Iterable[Any], copies: list[int]) -> list[int]:
-    """A count for each item, from 0 to its copies, as plain integers."""
-    if not isinstance(counts, Iterable) or isinstance(counts, str | bytes | Set | Mapping):
-        raise InputError(f"{field}: expected a count for each item, in input order")
-    listed = list(counts)
-    if len(listed) != len(copies):
-        raise InputError(f"{field}: has {len(listed)} counts for {len(copies)} items")
-    for item, (count, most) in enumerate(zip(listed, copies, strict=True)):
-        try:
-            valid = count == int(count) and 0 <= count <= most
-        except (TypeError, ValueError, OverflowError):
-            valid = False
-        if not valid:
-            raise InputError(f"{field}[{item}]: expected a count from 0 to {most}, not {count!r}")
-    return [int(count) for count in listed]

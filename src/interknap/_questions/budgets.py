@@ -5,10 +5,12 @@ from operator import mul
 from typing import NamedTuple
 
 from interknap._model.arguments import check_callback
+from interknap._model.blocking import forced_cost, most_blocked
 from interknap._model.errors import Interrupted
 from interknap._model.instance import Scaled
 from interknap._model.options import check_options
 from interknap._model.result import Result, Status
+from interknap._questions.reply import best_reply
 from interknap._runtime.compiling import clock
 from interknap._solve import solve_scaled
 
@@ -50,7 +52,9 @@ class BudgetSolver:
         self._on_progress = on_progress
         self._share_done = 0.0
         self._began = clock()
-        self.total_cost = self.cost(self._scaled.copies.tolist())
+        #: The least and the most that a blocking can cost.
+        self.forced_cost = forced_cost(scaled)
+        self.total_cost = self.cost(most_blocked(scaled).tolist())
         self.probes: list[Probe] = []
         #: Why the work was last cut short.
         self.limit = Status.TIME_LIMIT
@@ -73,6 +77,18 @@ class BudgetSolver:
     def cost(self, blocked: Sequence[int]) -> int:
         return int(sum(map(mul, self._costs, blocked)))
 
+    def _allowance(self, time_share: float) -> float | None:
+        if self._time_limit is None:
+            return None
+        return max(0.0, self._time_limit - self.seconds()) * time_share
+
+    def reply(self, blocked: Sequence[int]) -> Result:
+        """`best_reply`, in scaled units and within the time that is left."""
+        reply = best_reply(self._scaled, blocked, self._allowance(1.0), self._memory_limit)
+        if not reply.value_is_exact:
+            self.limit = reply.status
+        return reply
+
     def probe(
         self,
         budget: int,
@@ -83,13 +99,10 @@ class BudgetSolver:
         time_share: float = 1.0,
     ) -> Probe:
         """Solve within a share of the time that is left. Ctrl-C's outcome is remembered too."""
-        seconds = self._time_limit
-        if seconds is not None:
-            seconds = max(0.0, seconds - self.seconds()) * time_share
         try:
             result = solve_scaled(
                 self._scaled._replace(budget=budget),
-                time_limit=seconds,
+                time_limit=self._allowance(time_share),
                 threads=self._threads,
                 memory_limit=self._memory_limit,
                 start=start,

@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
+from interknap._model.blocking import least_blocked, most_blocked
+from interknap._model.errors import InputError, Interrupted
 from interknap._model.instance import Amount, Instance, Scaled, scaled_of
-from interknap._model.numbers import exact, scale_down, unscale
-from interknap._model.result import Number, Status
+from interknap._model.numbers import exact, scale_down, spell, unscale
+from interknap._model.result import Number, Result, Status
 from interknap._questions.budgets import BudgetSolver, Probe
 from interknap._questions.interruption import QuestionInterrupted
 
@@ -25,7 +29,8 @@ class Cheapest:
     cost_bound
         Proved: no blocking that costs less holds the follower to the profit.
     value
-        The follower's best profit against ``blocked``. It is at most the profit asked for.
+        The follower's best profit against ``blocked``. It is at most the profit asked for,
+        unless a limit cut short even the test of blocking all that may be blocked.
     blocked, packed
         A count for each item, in input order.
     value_is_exact
@@ -64,7 +69,7 @@ def cheapest(
     Parameters
     ----------
     instance
-        Its budget plays no part. There is always an answer, since everything can be blocked.
+        Its budget plays no part. Its forced blocks are part of the answer and of its cost.
     at_most
         The most that the follower may earn.
     time_limit
@@ -76,6 +81,8 @@ def cheapest(
 
     Raises
     ------
+    InputError
+        If the items that may not be blocked earn the follower more than ``at_most``.
     Interrupted
         After Ctrl-C. Its ``result`` is the `Cheapest` known so far.
     """
@@ -84,9 +91,10 @@ def cheapest(
     solver = BudgetSolver(scaled, time_limit, threads, memory_limit, on_progress)
     search = _Bisection(scaled, solver, target)
     try:
-        # The first pass steps over hard budgets, so a time limit still leaves a cheap blocking.
-        for time_share in (0.25, 1.0):
-            search.narrow(time_share)
+        if search.is_within_reach():
+            # The first pass steps over hard budgets, so a time limit still leaves a cheap blocking.
+            for time_share in (0.25, 1.0):
+                search.narrow(time_share)
         return search.answer(solver.limit)
     except KeyboardInterrupt:
         raise QuestionInterrupted(search.answer(Status.INTERRUPTED)) from None
@@ -97,15 +105,40 @@ class _Bisection:
 
     def __init__(self, scaled: Scaled, solver: BudgetSolver, target: int) -> None:
         self.scaled, self.solver, self.target = scaled, solver, target
-        self.cost_bound = 0
-        everything = tuple((scaled.copies * (scaled.profits > 0)).tolist())
-        cost, nothing = solver.cost(everything), (0,) * len(everything)
-        self.best = Probe(cost, 0, cost, 0, everything, nothing, value_is_exact=True)
+        self.cost_bound = solver.forced_cost
+        blocked = np.maximum(least_blocked(scaled), most_blocked(scaled) * (scaled.profits > 0))
+        everything, nothing = tuple(blocked.tolist()), (0,) * blocked.size
+        cost, left = solver.cost(everything), int(scaled.profits @ (scaled.copies - blocked))
+        self.best = Probe(cost, 0, cost, left, everything, nothing, value_is_exact=left == 0)
+
+    def is_within_reach(self) -> bool:
+        """Whether blocking all that may be blocked meets the target; False if that stays open."""
+        if not self.best.value_is_exact:
+            try:
+                self._note(self.solver.reply(self.best.blocked))
+            except Interrupted as stop:
+                self._note(stop.result)
+                raise
+        if self.best.bound > self.target:
+            least = spell(unscale(self.best.bound, self.scaled.profit_scale))
+            raise InputError(
+                "at_most is out of reach: from the items that may not be blocked, the follower "
+                f"earns {'' if self.best.value_is_exact else 'at least '}{least}"
+            )
+        return self.best.value <= self.target
+
+    def _note(self, reply: Result) -> None:
+        self.best = self.best._replace(
+            bound=int(reply.bound),
+            value=int(reply.value),
+            packed=reply.packed,
+            value_is_exact=reply.value_is_exact,
+        )
 
     def narrow(self, time_share: float) -> None:
         low = self.cost_bound
         while low < self.best.cost and not self.solver.out_of_time():
-            budget = (low + self.best.cost - 1) // 2 if low else 0
+            budget = low if low == self.solver.forced_cost else (low + self.best.cost - 1) // 2
             probe = self.solver.probe(budget, target=self.target, time_share=time_share)
             if probe.value <= self.target:
                 self.best = probe
@@ -118,8 +151,9 @@ class _Bisection:
 
     def answer(self, limit: Status) -> Cheapest:
         best = self.best
+        proved = best.cost == self.cost_bound and best.value <= self.target
         return Cheapest(
-            status=Status.OPTIMAL if best.cost == self.cost_bound else limit,
+            status=Status.OPTIMAL if proved else limit,
             cost=unscale(best.cost, self.scaled.cost_scale),
             cost_bound=unscale(self.cost_bound, self.scaled.cost_scale),
             value=unscale(best.value, self.scaled.profit_scale),

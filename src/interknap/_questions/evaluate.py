@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
-
+from interknap._model.blocking import Blocking, broken_rules, cost_of, counts_of
 from interknap._model.errors import Interrupted
-from interknap._model.instance import Instance, Scaled, scaled_of
-from interknap._model.numbers import unscale
-from interknap._model.options import check_counts
+from interknap._model.instance import Instance, scaled_of
 from interknap._model.result import Number, Result
 from interknap._questions.interruption import QuestionInterrupted
-from interknap._solve import solve_scaled
+from interknap._questions.reply import best_reply
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +19,7 @@ class Evaluation:
     Attributes
     ----------
     feasible
-        Whether ``cost`` is within the budget.
+        Whether ``cost`` is within the budget, and ``never_block`` and ``always_block`` are kept.
     cost
         What ``blocked`` costs.
     value
@@ -50,7 +46,7 @@ class Evaluation:
 
 def evaluate(
     instance: Instance,
-    blocked: Iterable[int],
+    blocked: Blocking,
     *,
     time_limit: float | None = None,
     memory_limit: int | None = None,
@@ -64,38 +60,33 @@ def evaluate(
     instance
         The items, the capacity and the budget.
     blocked
-        A count (or True or False) for each item, in input order.
+        A count (or True or False) for each item, in input order; or the names to block, once for
+        each copy; or a mapping from names to counts.
     time_limit, memory_limit
         As in `solve`, for the follower's knapsack.
 
     Raises
     ------
     InputError
-        If a count is not a whole number from 0 to the item's copies.
+        If a count is not a whole number from 0 to the item's copies, or a name is unknown.
     Interrupted
         After Ctrl-C. Its ``result`` is an `Evaluation` whose value may be only an upper bound.
     """
     scaled = scaled_of(instance)
-    counts = np.array(check_counts("blocked", blocked, scaled.copies.tolist()), np.int64)
-    cost = int(scaled.costs @ counts)
+    counts = counts_of(instance, blocked, "blocked")
+    cost = cost_of(instance, counts)
 
     def answer(reply: Result) -> Evaluation:
         return Evaluation(
-            feasible=cost <= scaled.budget,
-            cost=unscale(cost, scaled.cost_scale),
+            feasible=cost <= instance.budget and not broken_rules(instance, counts),
+            cost=cost,
             value=reply.value,
-            blocked=tuple(counts.tolist()),
+            blocked=tuple(counts),
             packed=reply.packed,
             value_is_exact=reply.value_is_exact,
         )
 
-    rest = _without_leader(scaled._replace(copies=scaled.copies - counts))
     try:
-        return answer(solve_scaled(rest, time_limit=time_limit, memory_limit=memory_limit))
+        return answer(best_reply(scaled, counts, time_limit, memory_limit))
     except Interrupted as stop:
         raise QuestionInterrupted(answer(stop.result)) from None
-
-
-def _without_leader(scaled: Scaled) -> Scaled:
-    """With no budget and no free item, a solve is the follower's knapsack alone."""
-    return scaled._replace(costs=np.ones_like(scaled.costs), budget=0)

@@ -90,7 +90,7 @@ def frontier(
     Parameters
     ----------
     instance
-        Its budget is the largest one considered.
+        Its budget is the largest one considered. If it has forced blocks, the least is their cost.
     points
         Solve only this many evenly spaced budgets, both ends included. They are rounded down to
         the costs' unit and stop at the cost of blocking everything, so fewer may be left.
@@ -108,7 +108,7 @@ def frontier(
     """
     scaled = scaled_of(instance)
     solver = BudgetSolver(scaled, time_limit, threads, memory_limit, on_progress)
-    budgets = _even_budgets(min(scaled.budget, solver.total_cost), points)
+    budgets = _even_budgets(solver.forced_cost, min(scaled.budget, solver.total_cost), points)
 
     def answer(status: Status) -> Frontier:
         known = _known_points(scaled, solver.probes, None if points is None else budgets)
@@ -122,11 +122,11 @@ def frontier(
         raise QuestionInterrupted(answer(Status.INTERRUPTED)) from None
 
 
-def _even_budgets(largest: int, count: int | None) -> list[int]:
+def _even_budgets(least: int, largest: int, count: int | None) -> list[int]:
     if count is None:
         count = _OUTLINE_BUDGETS
     count = whole(count, "points", 2, _MOST_BUDGETS)
-    return sorted({largest * step // (count - 1) for step in range(count)})
+    return sorted({least + (largest - least) * step // (count - 1) for step in range(count)})
 
 
 def _solve_each(solver: BudgetSolver, budgets: list[int], counts_as_progress: bool) -> list[Probe]:
