@@ -1,5 +1,6 @@
 import io
 from dataclasses import replace
+from itertools import combinations
 
 import matplotlib
 import pytest
@@ -63,3 +64,41 @@ def test_without_axes_a_new_figure_is_made():
     ax = interknap.plot_bounds(interknap.solve(SMALL))
     assert ax.figure is pyplot.gcf()
     pyplot.close(ax.figure)
+
+
+def labels(axis):
+    axis.figure.draw_without_rendering()
+    return [label.get_text() for label in axis.get_ticklabels()]
+
+
+@pytest.mark.parametrize(("first", "scale"), [(1000, "log"), (0, "symlog"), (-50, "symlog")])
+def test_skewed_items_are_spread_out_and_none_is_lost(ax, first, scale):
+    sizes = [round(1.5**power) for power in range(30)]
+    instance = interknap.Instance([first] + [1000 * x for x in sizes], [1, *sizes], 1, "30%", 3)
+    interknap.plot_items(instance, interknap.evaluate(instance, []), ax)
+    assert (ax.get_xscale(), ax.get_yscale()) == ("log", scale)
+    assert ax.get_ylim()[0] < first
+    assert "1,000,000" in labels(ax.yaxis)
+
+
+def test_even_amounts_keep_linear_axes_and_gain_separators(ax):
+    large = SMALL.replace(profits=[x * 10**6 for x in SMALL.profits])
+    interknap.plot_frontier(interknap.frontier(large), ax)
+    assert ax.get_yscale() == "linear"
+    assert "12,000,000" in labels(ax.yaxis)
+
+
+def test_the_callers_own_format_is_kept(ax):
+    ax.yaxis.set_major_formatter("{x:.0f} kr")
+    interknap.plot_items(SMALL, interknap.solve(SMALL), ax)
+    assert "5 kr" in labels(ax.yaxis)
+
+
+def test_names_do_not_cover_each_other_and_the_blocked_come_first(ax):
+    names = [f"Customer {number}" for number in range(20)]
+    crowd = interknap.Instance([4, 6] + [5] * 18, [4, 6] + [5] * 18, 1, 9, 1, names=names)
+    interknap.plot_items(crowd, interknap.evaluate(crowd, "Customer 19"), ax)
+    ax.figure.draw_without_rendering()
+    boxes = {text.get_text(): text.get_window_extent() for text in ax.texts if text.get_visible()}
+    assert "Customer 19" in boxes
+    assert not any(one.overlaps(other) for one, other in combinations(boxes.values(), 2))

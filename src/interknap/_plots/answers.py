@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from interknap._model.display import short_name
 from interknap._model.plan import Plan, check_plan
+from interknap._plots.axes import scale_for, skewed
 from interknap._plots.canvas import FOLLOWER, LEADER, NEUTRAL, axes_or_new
+from interknap._plots.labels import label_points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,16 +20,9 @@ if TYPE_CHECKING:
     from interknap._questions.frontier import Frontier
 
 _MOST_LABELS = 25
+_LABEL_WIDTH = 24
 _MOST_MARKERS = 60
 _MARKER_AREA = 45
-
-
-def _plain_axes(ax: Axes | None) -> Axes:
-    """Axes that show 1500000, where matplotlib would show 1.5 and an easily missed 1e6."""
-    ax = axes_or_new(ax)
-    with suppress(AttributeError):  # the caller chose another scale or formatter
-        ax.ticklabel_format(scilimits=(-5, 10), useOffset=False)
-    return ax
 
 
 def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
@@ -40,7 +35,7 @@ def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
     ax
         The axes to draw on. By default, those of a new figure.
     """
-    ax = _plain_axes(ax)
+    ax = axes_or_new(ax)
     budgets = [float(point.budget) for point in frontier]
     values = [float(point.value) for point in frontier]
     marker = "o" if len(frontier) <= _MOST_MARKERS else ""
@@ -53,7 +48,9 @@ def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
     title = "What more budget buys"
     if frontier.status != "optimal":
         title += f" (incomplete: {frontier.status.replace('_', ' ')})"
-    ax.set(title=title, xlabel="leader's budget", ylabel="follower's profit")
+    ax.set_title(title)
+    scale_for(ax, "x", "leader's budget", budgets)
+    scale_for(ax, "y", "follower's profit", values)
     ax.grid(alpha=0.3)
     return ax
 
@@ -64,7 +61,8 @@ def plot_items(instance: Instance, result: Plan, ax: Axes | None = None) -> Axes
     Parameters
     ----------
     instance
-        The items. A few are labelled with their names; many are not.
+        The items. A few are labelled with their names; many are not. An axis is logarithmic if
+        most of the items would otherwise crowd at its low end.
     result
         What `solve`, `evaluate` or `cheapest` returned for this instance. An item with copies
         can be both blocked and packed.
@@ -72,9 +70,12 @@ def plot_items(instance: Instance, result: Plan, ax: Axes | None = None) -> Axes
         The axes to draw on. By default, those of a new figure.
     """
     check_plan(instance, result)
-    ax = _plain_axes(ax)
+    ax = axes_or_new(ax)
     weights = np.array(instance.weights, dtype=float)
     profits = np.array(instance.profits, dtype=float)
+    log_weights, log_profits = skewed(weights, profits)
+    scale_for(ax, "x", "weight", weights, log=log_weights)
+    scale_for(ax, "y", "profit", profits, log=log_profits)
     blocked, packed = np.array(result.blocked) > 0, np.array(result.packed) > 0
     size = float(np.clip(6000 / max(1, len(instance)), 4, _MARKER_AREA))
     for label, chosen, marker, colour in (
@@ -85,22 +86,21 @@ def plot_items(instance: Instance, result: Plan, ax: Axes | None = None) -> Axes
         text = f"{label} ({chosen.sum():,})"
         ax.scatter(weights[chosen], profits[chosen], size, colour, marker=marker, label=text)
     if instance.names is not None and len(instance) <= _MOST_LABELS:
-        for name, weight, profit in zip(instance.names, weights, profits, strict=True):
-            ax.annotate(
-                name if len(name) <= 24 else name[:23] + "…",
-                (weight, profit),
-                xytext=(0, 5),
-                textcoords="offset points",
-                ha="center",
-                fontsize=7,
-                parse_math=False,  # a name with dollar signs is not a formula
-            )
         ax.margins(0.1)
-    ax.set(xlabel="weight", ylabel="profit")
+        names = [short_name(instance.names, item, _LABEL_WIDTH) for item in range(len(instance))]
+        by_interest = np.lexsort((-profits, ~packed, ~blocked)).tolist()
+        points = np.column_stack((weights, profits))
+        label_points(ax, points, [" ".join(name.split()) for name in names], by_interest)
     # In the title's place, since items may fill the whole picture.
     scale = (_MARKER_AREA / size) ** 0.5
     ax.legend(
-        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, markerscale=scale
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=3,
+        frameon=False,
+        markerscale=scale,
+        columnspacing=1,
+        handletextpad=0.2,
     )
     return ax
 
@@ -115,7 +115,7 @@ def plot_bounds(result: Result, ax: Axes | None = None) -> Axes:
     ax
         The axes to draw on. By default, those of a new figure.
     """
-    ax = _plain_axes(ax)
+    ax = axes_or_new(ax)
     moments: list[Progress | Result] = [*result.stats.history, result]
     seconds = [moment.seconds for moment in moments]
     values = [float(moment.value) for moment in moments]
@@ -127,8 +127,8 @@ def plot_bounds(result: Result, ax: Axes | None = None) -> Axes:
     ax.set(
         title=f"Bounds on the optimum ({result.status.replace('_', ' ')})",
         xlabel="seconds",
-        ylabel="follower's profit",
     )
+    scale_for(ax, "y", "follower's profit", values)
     ax.set_xlim(left=0)
     ax.grid(alpha=0.3)
     ax.legend()

@@ -100,7 +100,7 @@ def plot_heatmap(heatmap: Heatmap, ax: Axes | None = None) -> Axes:
     ax.scatter(columns, rows, marker="x", color="red")
     for axis, amounts in (ax.xaxis, heatmap.capacities), (ax.yaxis, heatmap.budgets):
         places = range(0, len(amounts), -(-len(amounts) // _MOST_TICKS))
-        axis.set_ticks(places, [f"{float(amounts[i]):,.6g}" for i in places], fontsize="small")
+        axis.set_ticks(places, [f"{float(amounts[i]):,.12g}" for i in places], fontsize="small")
     ax.tick_params("x", labelrotation=45)
     title = f"Run time of {heatmap.results[0][0].method}"
     ax.set(xlabel="follower's capacity", ylabel="leader's budget")
