@@ -26,6 +26,8 @@ SIGNATURES = {
     "cheapest": "instance, at_most, *, time_limit=None, threads=None, memory_limit=None, "
     "on_progress=None",
     "evaluate": "instance, blocked, *, time_limit=None, memory_limit=None",
+    "explain": "instance, result, items=None, *, time_limit=None, threads=None, "
+    "memory_limit=None, on_progress=None",
     "frontier": "instance, *, points=None, time_limit=None, threads=None, memory_limit=None, "
     "on_progress=None",
     "generate": "family, n=None, *, seed=0, level=None, max_value=None",
@@ -43,13 +45,16 @@ SIGNATURES = {
     "report": "runs, *, by='group', format='text'",
     "solve": "instance, method='auto', time_limit=None, gap=0, threads=None, "
     "memory_limit=None, start=None, on_progress=None",
+    "to_frame": "instance, answer, *, library=None",
     "write": "path, instance, *, format=None",
     "write_plan": "path, instance, result, *, format=None",
 }
 ATTRIBUTES = {
     "BatchResult": "checked disagreements resumed runs",
+    "Block": "cost count forced gain item name",
     "Cheapest": "blocked cost cost_bound packed seconds status value value_is_exact",
     "Evaluation": "blocked cost feasible packed value value_is_exact",
+    "Explanation": "blocks seconds status value what_ifs",
     "Frontier": "points seconds status",
     "FrontierPoint": "blocked bound budget value",
     "Heatmap": "budgets capacities results",
@@ -59,6 +64,7 @@ ATTRIBUTES = {
     "Result": "blocked bound gap method packed seconds stats status value value_is_exact",
     "Stats": "greedy_value history leaves lp_bound nodes phase_seconds root_bound "
     "root_seconds table_bytes table_cells",
+    "WhatIf": "affordable forced_in item kept_out name",
 }
 
 READING = (
@@ -68,7 +74,7 @@ READING = (
 )
 FLAGS = {
     "solve": "--aux --gap --index --json --memory-limit --method --out --plot --start "
-    "--threads --time-limit file READING",
+    "--threads --time-limit --explain file READING",
     "frontier": "--aux --index --json --memory-limit --out --plot --points --threads "
     "--time-limit file READING",
     "cheapest": "--at-most --aux --index --json --memory-limit --out --plot --threads "

@@ -8,6 +8,7 @@ if _TYPE_CHECKING:
     from interknap._experiments.generate import generate, generate_suite
     from interknap._experiments.heatmap import Heatmap, heatmap
     from interknap._experiments.report import report
+    from interknap._formats.answer_frames import to_frame
     from interknap._formats.plans import read_plan, write_plan
     from interknap._formats.reading import read, read_all
     from interknap._formats.writing import write
@@ -18,6 +19,7 @@ if _TYPE_CHECKING:
     from interknap._plots.experiments import plot_heatmap, plot_profile, plot_root_bounds
     from interknap._questions.cheapest import Cheapest, cheapest
     from interknap._questions.evaluate import Evaluation, evaluate
+    from interknap._questions.explain import Block, Explanation, WhatIf, explain
     from interknap._questions.frontier import Frontier, FrontierPoint, frontier
     from interknap._solve import solve
 
@@ -25,8 +27,10 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BatchResult",
+    "Block",
     "Cheapest",
     "Evaluation",
+    "Explanation",
     "Frontier",
     "FrontierPoint",
     "Heatmap",
@@ -37,9 +41,11 @@ __all__ = [
     "Result",
     "Stats",
     "Status",
+    "WhatIf",
     "batch",
     "cheapest",
     "evaluate",
+    "explain",
     "frontier",
     "generate",
     "generate_suite",
@@ -55,6 +61,7 @@ __all__ = [
     "read_plan",
     "report",
     "solve",
+    "to_frame",
     "write",
     "write_plan",
 ]
@@ -62,8 +69,10 @@ __all__ = [
 # Names load on first use, which keeps NumPy and Numba out of `import interknap`.
 _HOMES = {
     "BatchResult": "_experiments.batch",
+    "Block": "_questions.explain",
     "Cheapest": "_questions.cheapest",
     "Evaluation": "_questions.evaluate",
+    "Explanation": "_questions.explain",
     "Frontier": "_questions.frontier",
     "FrontierPoint": "_questions.frontier",
     "Heatmap": "_experiments.heatmap",
@@ -74,9 +83,11 @@ _HOMES = {
     "Result": "_model.result",
     "Stats": "_model.result",
     "Status": "_model.result",
+    "WhatIf": "_questions.explain",
     "batch": "_experiments.batch",
     "cheapest": "_questions.cheapest",
     "evaluate": "_questions.evaluate",
+    "explain": "_questions.explain",
     "frontier": "_questions.frontier",
     "generate": "_experiments.generate",
     "generate_suite": "_experiments.generate",
@@ -92,6 +103,7 @@ _HOMES = {
     "read_plan": "_formats.plans",
     "report": "_experiments.report",
     "solve": "_solve",
+    "to_frame": "_formats.answer_frames",
     "write": "_formats.writing",
     "write_plan": "_formats.plans",
 }

@@ -62,7 +62,7 @@ def solve(
     Interrupted
         On Ctrl-C. It carries the result so far.
     """
-    return solve_scaled(
+    result = solve_scaled(
         scaled_of(instance),
         method=method,
         time_limit=time_limit,
@@ -72,6 +72,7 @@ def solve(
         start=None if start is None else start_counts(instance, start),
         on_progress=on_progress,
     )
+    return result._named(instance.names)
 
 
 def solve_scaled(

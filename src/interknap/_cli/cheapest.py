@@ -9,6 +9,7 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
 
+from interknap._cli.idle_blocks import without_idle_blocks
 from interknap._cli.instance_options import add_instance_arguments, load_instance
 from interknap._cli.outputs import add_output_arguments, check_outputs, deliver, until_interrupted
 from interknap._cli.solve_options import add_solve_arguments, solve_options
@@ -35,7 +36,7 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
         help="the most that the follower may earn",
     )
     add_solve_arguments(parser, exact_only=True)
-    add_output_arguments(parser, out="write the plan: .csv or .json", plot="draw the items")
+    add_output_arguments(parser, out="write the plan: .csv, .xlsx or .json", plot="draw the items")
 
 
 def _profit(text: str) -> Number:
@@ -61,6 +62,9 @@ def run(args: argparse.Namespace) -> int:
     with live_line(describe_share) as show:
         work = partial(cheapest, instance, args.at_most, on_progress=show, **solve_options(args))
         answer, code = until_interrupted(work)
+    answer, late_code = without_idle_blocks(
+        instance, answer, args.time_limit, args.memory_limit, is_cheapest=answer.status == "optimal"
+    )
     deliver(
         args,
         summary=partial(_summarise, instance, answer, args.at_most),
@@ -68,16 +72,17 @@ def run(args: argparse.Namespace) -> int:
         write=lambda path: write_plan(path, instance, answer),
         panels=[partial(plot_items, instance, answer)],
     )
-    return code
+    return code or late_code
 
 
 def _summarise(instance: Instance, answer: Cheapest, profit: Number) -> str:
     from interknap._cli import summary
     from interknap._model.numbers import spell
 
+    holds = "holds" if answer.value <= profit else "NOT proved to hold"
     facts = summary.facts(
         ("Status", summary.status_text(answer.status, answer.seconds)),
-        ("Cost", f"{spell(answer.cost)} (holds the follower to {spell(profit)} or less)"),
+        ("Cost", f"{spell(answer.cost)} ({holds} the follower to {spell(profit)} or less)"),
         ("Bound", f"{spell(answer.cost_bound)} (no blocking that costs less does so)"),
         ("Value", summary.value_text(answer)),
     )

@@ -26,7 +26,8 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
         help="test a plan, and find the follower's best reply to it",
         description="Test a plan against the budget, and find the follower's best reply. This "
         "does not prove that no plan is better. The exit code is 1 if the plan is over the "
-        "budget, or states a value that is not the follower's best profit.",
+        "budget, breaks a rule on forced items, or states a value that is not the follower's best "
+        "profit.",
     )
     add_instance_arguments(parser)
     parser.add_argument(
@@ -81,6 +82,7 @@ def _summarise(
     instance: Instance, found: Evaluation, claim: Number | None, holds: bool | None
 ) -> str:
     from interknap._cli import summary
+    from interknap._model.blocking import broken_rules
     from interknap._model.numbers import spell
 
     cost = f"it costs {spell(found.cost)}, and the budget is {spell(instance.budget)}"
@@ -88,6 +90,8 @@ def _summarise(
         ("Feasible", f"{'yes' if found.feasible else 'NO'} ({cost})"),
         ("Value", summary.value_text(found)),
     ]
+    broken = broken_rules(instance, found.blocked)
+    facts[1:1] = [("Breaks", rule) for rule in broken[: summary.MOST_ROWS]]
     if claim is not None:
         verdict = {True: "confirmed", False: "WRONG for this instance", None: "not tested"}[holds]
         facts.append(("Claimed", f"{spell(claim)} in the plan ({verdict})"))

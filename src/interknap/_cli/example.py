@@ -26,15 +26,17 @@ def run(args: argparse.Namespace) -> int:
         _copy_to(args.copy / TABLE.name if args.copy.is_dir() else args.copy)
         return 0
 
+    from interknap._cli.idle_blocks import without_idle_blocks
     from interknap._cli.solve import summarise
     from interknap._formats.reading import read
     from interknap._solve import solve
 
     print(STORY, end="\n\n", flush=True)
     instance = read(TABLE, capacity=CAPACITY, budget=BUDGET)
-    print(summarise(instance, solve(instance)))
+    result, code = without_idle_blocks(instance, solve(instance))
+    print(summarise(instance, result))
     print(f"\nFor a table to edit, run: interknap example --copy {TABLE.name}")
-    return 0
+    return code
 
 
 def _copy_to(path: Path) -> None:

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from interknap._cli.idle_blocks import without_idle_blocks
 from interknap._cli.instance_options import add_instance_arguments, load_instance
 from interknap._cli.outputs import add_output_arguments, check_outputs, deliver, until_interrupted
 from interknap._cli.solve_options import add_solve_arguments, positive_integer, solve_options
@@ -23,8 +24,8 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
     parser = subparsers.add_parser(
         "frontier",
         help="show what each further unit of budget buys",
-        description="Find the optimum at budget 0 and at each budget, up to the instance's, at "
-        "which it drops. A limit or Ctrl-C gives what is known so far.",
+        description="Find the optimum at the least budget and at each one, up to the instance's, "
+        "at which it drops. A limit or Ctrl-C gives what is known so far.",
     )
     add_instance_arguments(parser)
     parser.add_argument(
@@ -34,7 +35,9 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
         help="solve only N evenly spaced budgets, which suits large instances",
     )
     add_solve_arguments(parser, exact_only=True)
-    add_output_arguments(parser, out="write the points: .csv or .json", plot="draw the frontier")
+    add_output_arguments(
+        parser, out="write the points: .csv, .xlsx or .json", plot="draw the frontier"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -48,8 +51,13 @@ def run(args: argparse.Namespace) -> int:
         answer_format(args.out)
     instance = load_instance(args)
     with live_line(describe_share) as show:
-        options = solve_options(args) | {"points": args.points, "on_progress": show}
-        points, code = until_interrupted(partial(frontier, instance, **options))
+        options = solve_options(args)
+        work = partial(frontier, instance, points=args.points, on_progress=show, **options)
+        points, code = until_interrupted(work)
+    has_every_drop = args.points is None and points.status == "optimal"
+    points, late_code = without_idle_blocks(
+        instance, points, args.time_limit, args.memory_limit, is_cheapest=has_every_drop
+    )
     deliver(
         args,
         summary=partial(_summarise, instance, points),
@@ -57,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
         write=lambda path: write_frontier(path, instance, points),
         panels=[partial(plot_frontier, points)],
     )
-    return code
+    return code or late_code
 
 
 def _summarise(instance: Instance, frontier: Frontier) -> str:

@@ -6,6 +6,8 @@ import argparse
 from functools import partial
 from typing import TYPE_CHECKING
 
+from interknap._cli.explanation import add_explain_argument, explanation_text, named_items
+from interknap._cli.idle_blocks import without_idle_blocks
 from interknap._cli.instance_options import add_instance_arguments, file_or_stdin, load_instance
 from interknap._cli.outputs import add_output_arguments, check_outputs, deliver, until_interrupted
 from interknap._cli.solve_options import add_solve_arguments, solve_options
@@ -13,6 +15,7 @@ from interknap._cli.solve_options import add_solve_arguments, solve_options
 if TYPE_CHECKING:
     from interknap._model.instance import Instance
     from interknap._model.result import Result
+    from interknap._questions.explain import Explanation
 
 # The profit with nothing blocked is a knapsack of its own. It gets at most this many seconds.
 _UNBLOCKED_SECONDS = 5.0
@@ -29,42 +32,72 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
     add_instance_arguments(parser)
     add_solve_arguments(parser)
     parser.add_argument("--start", metavar="PLAN", help="a file with a blocking to start from")
+    add_explain_argument(parser)
     add_output_arguments(
         parser,
-        out="write the plan: .csv, .json, or .res.json for a BOBILib solution",
+        out="write the plan: .csv, .xlsx, .json, or .res.json for a BOBILib solution",
         plot="draw the items, and both bounds over time",
     )
 
 
 def run(args: argparse.Namespace) -> int:
     from interknap._cli.progress import describe_bounds, live_line
-    from interknap._formats.plans import plan_format, read_plan, write_plan
-    from interknap._formats.results import result_to_dict
+    from interknap._formats.answers import answer_to_dict
+    from interknap._formats.plans import plan_format, read_plan, write_explained_plan
+    from interknap._model.instance import finder_of
     from interknap._plots.answers import plot_bounds, plot_items
+    from interknap._runtime.compiling import clock
     from interknap._solve import solve
 
+    names = named_items(args)
     check_outputs(args)
     if args.out:
         plan_format(args.out)
     instance = load_instance(args)
+    items = finder_of(instance).positions(names, "--explain")
     start = None if args.start is None else read_plan(file_or_stdin(args.start), instance)
+    began = clock()
     with live_line(describe_bounds) as show:
         work = partial(solve, instance, start=start, on_progress=show, **solve_options(args))
         result, code = until_interrupted(work)
+    result, late_code = without_idle_blocks(instance, result, args.time_limit, args.memory_limit)
+    code, explanation = code or late_code, None
+    if args.explain and not code:
+        explanation, code = _explain(instance, result, items, args)
+    seconds_left = None if args.time_limit is None else args.time_limit - (clock() - began)
+
+    def summary() -> str:
+        text = summarise(instance, result, 0.0 if code else seconds_left, args.memory_limit)
+        return f"{text}\n\n{explanation_text(instance, explanation)}" if explanation else text
+
     deliver(
         args,
-        summary=partial(summarise, instance, result, args.time_limit, args.memory_limit),
-        record=partial(result_to_dict, result),
-        write=lambda path: write_plan(path, instance, result),
+        summary=summary,
+        record=partial(answer_to_dict, result, explanation),
+        write=lambda path: write_explained_plan(path, instance, result, explanation),
         panels=[partial(plot_items, instance, result), partial(plot_bounds, result)],
     )
     return code
 
 
+def _explain(
+    instance: Instance, result: Result, items: tuple[int, ...], args: argparse.Namespace
+) -> tuple[Explanation, int]:
+    """It has a time limit of its own, so that asking for it never changes the plan."""
+    from interknap._cli.progress import describe_share, live_line
+    from interknap._questions.explain import explain
+
+    limits = {name: getattr(args, name) for name in ("time_limit", "threads", "memory_limit")}
+    with live_line(describe_share) as show:
+        return until_interrupted(
+            partial(explain, instance, result, items, on_progress=show, **limits)
+        )
+
+
 def summarise(
     instance: Instance,
     result: Result,
-    time_limit: float | None = None,
+    seconds_left: float | None = None,
     memory_limit: int | None = None,
 ) -> str:
     """The result in words, beside what the follower would earn if nothing were blocked."""
@@ -73,9 +106,8 @@ def summarise(
     from interknap._questions.evaluate import evaluate
 
     seconds = _UNBLOCKED_SECONDS
-    if time_limit is not None or result.status == "interrupted":
-        left = (time_limit or 0.0) - result.seconds
-        seconds = min(seconds, max(left, _UNBLOCKED_SECONDS_IN_A_HURRY))
+    if seconds_left is not None:
+        seconds = min(seconds, max(seconds_left, _UNBLOCKED_SECONDS_IN_A_HURRY))
     nothing = [0] * len(instance)
     work = partial(evaluate, instance, nothing, time_limit=seconds, memory_limit=memory_limit)
     free, _ = until_interrupted(work)  # Ctrl-C here must not cost the result
@@ -95,7 +127,7 @@ def summarise(
     text = f"{facts}\n\n{summary.plan_text(instance, result)}"
     if any(result.blocked):
         text += (
-            "\n\nA plan that costs less may do as well: "
+            "\n\nOther blocks may do as well for less: "
             f"'interknap cheapest --at-most {spell(result.value)}' finds the cheapest."
         )
     return text

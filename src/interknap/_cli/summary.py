@@ -8,6 +8,7 @@ from fractions import Fraction
 from heapq import nlargest
 from typing import TYPE_CHECKING
 
+from interknap._model import display
 from interknap._model.numbers import spell, unscale
 from interknap._model.result import Number, Status
 
@@ -54,8 +55,10 @@ def facts(*pairs: tuple[str, str]) -> str:
 
 def plan_text(instance: Instance, plan: Plan, *, with_budget: bool = True) -> str:
     """What each player takes and uses. Long lists show their most profitable items."""
+    from interknap._model.blocking import cost_of
+
     scaled = instance._scaled
-    cost = spell(unscale(int(scaled.costs @ plan.blocked), scaled.cost_scale))
+    cost = spell(cost_of(instance, plan.blocked))
     weight = spell(unscale(int(scaled.weights @ plan.packed), scaled.weight_scale))
     budget = f" of the budget of {spell(instance.budget)}" if with_budget else ""
     capacity = f" of the capacity of {spell(instance.capacity)}"
@@ -80,15 +83,13 @@ def _item_lines(instance: Instance, counts: Sequence[int]) -> list[str]:
     shown = chosen
     if len(chosen) > MOST_ROWS:
         shown = nlargest(MOST_ROWS // 2, chosen, key=lambda i: scaled.profits[i] * counts[i])
+    always = set(scaled.always)
     rows = [["item", "profit", "weight", "cost", "count"]]
     for item in shown:
-        numbers = (
-            unscale(scaled.profits[item], scaled.profit_scale),
-            unscale(scaled.weights[item], scaled.weight_scale),
-            unscale(scaled.costs[item], scaled.cost_scale),
-        )
+        numbers = (instance.profits[item], instance.weights[item], instance.costs[item])
         count = f"{counts[item]} of {scaled.copies[item]}"
-        rows.append([item_name(instance, item), *map(spell, numbers), count])
+        name = item_name(instance, item) + (" (forced)" if item in always else "")
+        rows.append([name, *map(spell, numbers), count])
     lines = table(rows if instance.copies else [row[:-1] for row in rows], text_column=0)
     if hidden := len(chosen) - len(shown):
         lines.append(f"... and {hidden:,} more of no higher profit; --out or --json lists all")
@@ -97,9 +98,7 @@ def _item_lines(instance: Instance, counts: Sequence[int]) -> list[str]:
 
 def item_name(instance: Instance, item: int) -> str:
     """A short name that cannot steer the terminal. An unnamed item has its number, from 1."""
-    if instance.names is None:
-        return f"#{item + 1}"
-    name = instance.names[item]
+    name = display.item_name(instance.names, item)
     name = name if len(name) <= _NAME_WIDTH else name[: _NAME_WIDTH - 3] + "..."
     return "".join(" " if unicodedata.category(letter) == "Cc" else letter for letter in name)
 

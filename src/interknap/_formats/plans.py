@@ -7,14 +7,21 @@ from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from interknap._formats.answer_tables import (
+    plan_columns,
+    plan_counts,
+    summary_columns,
+    what_if_columns,
+)
 from interknap._formats.answers import render_answer
 from interknap._formats.blockings import parse_blocking
 from interknap._formats.mps.render import model_pairs
-from interknap._formats.options import PLAN_FORMATS
 from interknap._formats.output import StrPath, atomic_write
 from interknap._formats.results import dumps, loads
 from interknap._formats.source import File, load, unpack
+from interknap._formats.spreadsheet import render_workbook
 from interknap._formats.tables.render import render_items
 from interknap._formats.text import decode, errors_in
 from interknap._model.errors import InputError
@@ -23,7 +30,10 @@ from interknap._model.numbers import exact, unscale
 from interknap._model.plan import Plan, check_plan
 from interknap._model.result import Number, Result, Status
 
-_ENDINGS = {".res.json": "bobilib", ".json": "json", ".csv": "csv"}
+if TYPE_CHECKING:
+    from interknap._questions.explain import Explanation
+
+_ENDINGS = {".res.json": "bobilib", ".json": "json", ".csv": "csv", ".xlsx": "xlsx"}
 
 
 def write_plan(
@@ -38,18 +48,36 @@ def write_plan(
     instance, result
         The instance, and what `solve`, `cheapest` or `evaluate` returned for it.
     format
-        ``json``, ``csv``, or ``bobilib`` for a BOBILib solution. By default the ending of
-        ``path`` decides: ``.json``, ``.csv`` or ``.res.json``.
+        ``json``, ``csv``, ``xlsx``, or ``bobilib`` for a BOBILib solution. By default the ending
+        of ``path`` decides, where ``.res.json`` is BOBILib's.
     """
+    write_explained_plan(path, instance, result, None, format)
+
+
+def write_explained_plan(
+    path: StrPath,
+    instance: Instance,
+    result: Plan,
+    explanation: Explanation | None,
+    format: str | None = None,
+) -> None:
+    """`write_plan`, with as much of an explanation as the format has room for."""
     format = plan_format(path, format)
     check_plan(instance, result)
-    with atomic_write(path) as stream:
+    with atomic_write(path, binary=format == "xlsx") as stream:
         if format == "csv":
-            numbers = range(1, len(instance) + 1)
-            extra = {"item_number": numbers, "blocked": result.blocked, "packed": result.packed}
-            stream.writelines(render_items(instance, extra))
+            counts = plan_counts(instance, result, explanation)
+            stream.writelines(render_items(instance, counts, others=True))
+        elif format == "xlsx":
+            sheets = {
+                "Plan": plan_columns(instance, result, explanation),
+                "Summary": summary_columns(instance, result),
+            }
+            if explanation and explanation.what_ifs:
+                sheets["What if"] = what_if_columns(explanation)
+            stream.write(render_workbook(sheets))
         elif format == "json":
-            stream.write(render_answer(instance, result))
+            stream.write(render_answer(instance, result, explanation))
         else:
             stem = Path(path).name.removesuffix(".json").removesuffix(".res")
             stream.writelines(_render_solution(instance, result, stem))
@@ -61,10 +89,10 @@ def plan_format(path: StrPath, format: str | None = None) -> str:
     format = format or next((kind for end, kind in _ENDINGS.items() if name.endswith(end)), None)
     if format is None:
         raise InputError(
-            f"{path}: a plan's name must end in .json, .csv, or .res.json for a BOBILib solution"
+            f"{path}: a plan's name must end in .csv, .xlsx, .json, or .res.json for BOBILib"
         )
-    if format not in PLAN_FORMATS:
-        raise InputError(f"format must be one of {', '.join(PLAN_FORMATS)}, not {format!r}")
+    if format not in _ENDINGS.values():
+        raise InputError(f"format must be one of {', '.join(_ENDINGS.values())}, not {format!r}")
     return format
 
 

@@ -35,15 +35,27 @@ def forced_cost(scaled: Scaled) -> int:
     return int(scaled.costs @ least_blocked(scaled))
 
 
+def is_feasible(scaled: Scaled, counts: Sequence[int]) -> bool:
+    """Whether a blocking keeps to the budget and to the forced items."""
+    blocked = np.array(counts, np.int64)
+    allowed = (least_blocked(scaled) <= blocked) & (blocked <= most_blocked(scaled))
+    return bool(allowed.all()) and int(scaled.costs @ blocked) <= scaled.budget
+
+
 def cost_of(instance: Instance, counts: Sequence[int]) -> Number:
     """What a blocking costs in the user's units, even if it takes an item of infinite cost."""
     scaled = scaled_of(instance)
     cost = unscale(int(scaled.costs @ np.array(counts, np.int64)), scaled.cost_scale)
-    beyond = [(instance.costs[item], counts[item]) for item in unpayable(instance) if counts[item]]
-    if any(price == INFINITY for price, _ in beyond):
+    beyond = [price(instance, item, counts[item]) for item in unpayable(instance) if counts[item]]
+    if INFINITY in beyond:
         return INFINITY
-    parts = [Fraction(price) * count for price, count in beyond]
-    return simplest(Fraction(cost) + sum(parts)) if beyond else cost
+    return simplest(sum((Fraction(x) for x in beyond), Fraction(cost))) if beyond else cost
+
+
+def price(instance: Instance, item: int, count: int) -> Number:
+    """What so many copies of one item cost, one or more."""
+    each = instance.costs[item]
+    return each if each == INFINITY else simplest(Fraction(each) * count)
 
 
 def unpayable(instance: Instance) -> list[int]:

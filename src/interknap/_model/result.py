@@ -9,6 +9,8 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
+from interknap._model.display import Displayed
+
 Number = int | Decimal | Fraction
 
 
@@ -92,7 +94,7 @@ class Stats:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Displayed):
     """The best blocking found, and how far from optimal it can be.
 
     Attributes
@@ -137,3 +139,6 @@ class Result:
             f"blocked={sum(self.blocked)} items, packed={sum(self.packed)} items, "
             f"seconds={self.seconds:.3g})"
         )
+
+    def _repr_html_(self) -> str:
+        return self._plan_html("status", "value", "bound")

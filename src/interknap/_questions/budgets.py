@@ -1,8 +1,8 @@
-"""Solves of one instance at many budgets, under one set of limits."""
+"""The many solves that one question takes, under one set of limits."""
 
 from collections.abc import Callable, Sequence
 from operator import mul
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from interknap._model.arguments import check_callback
 from interknap._model.blocking import forced_cost, most_blocked
@@ -68,8 +68,9 @@ class BudgetSolver:
     def seconds(self) -> float:
         return clock() - self._began
 
-    def out_of_time(self) -> bool:
-        if self._time_limit is None or self.seconds() < self._time_limit:
+    def out_of_time(self, time_share: float = 1.0) -> bool:
+        """Whether this share of the whole time limit is used."""
+        if self._time_limit is None or self.seconds() < self._time_limit * time_share:
             return False
         self.limit = Status.TIME_LIMIT
         return True
@@ -82,12 +83,23 @@ class BudgetSolver:
             return None
         return max(0.0, self._time_limit - self.seconds()) * time_share
 
-    def reply(self, blocked: Sequence[int]) -> Result:
-        """`best_reply`, in scaled units and within the time that is left."""
-        reply = best_reply(self._scaled, blocked, self._allowance(1.0), self._memory_limit)
+    def reply(self, blocked: Sequence[int], time_share: float = 1.0) -> Result:
+        """`best_reply`, in scaled units and within a share of the time that is left."""
+        reply = best_reply(self._scaled, blocked, self._allowance(time_share), self._memory_limit)
         if not reply.value_is_exact:
             self.limit = reply.status
         return reply
+
+    def solve(self, scaled: Scaled, time_share: float, **options: Any) -> Result:
+        """`solve_scaled`, within a share of the time that is left."""
+        return solve_scaled(
+            scaled,
+            time_limit=self._allowance(time_share),
+            threads=self._threads,
+            memory_limit=self._memory_limit,
+            on_progress=(lambda _: self.report()) if self._on_progress else None,
+            **options,
+        )
 
     def probe(
         self,
@@ -100,15 +112,9 @@ class BudgetSolver:
     ) -> Probe:
         """Solve within a share of the time that is left. Ctrl-C's outcome is remembered too."""
         try:
-            result = solve_scaled(
-                self._scaled._replace(budget=budget),
-                time_limit=self._allowance(time_share),
-                threads=self._threads,
-                memory_limit=self._memory_limit,
-                start=start,
-                on_progress=(lambda _: self.report()) if self._on_progress else None,
-                known_bound=known_bound,
-                target=target,
+            scaled = self._scaled._replace(budget=budget)
+            result = self.solve(
+                scaled, time_share, start=start, known_bound=known_bound, target=target
             )
         except Interrupted as stop:
             self._remember(budget, stop.result)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from interknap._model.blocking import least_blocked, most_blocked
+from interknap._model.display import Displayed
 from interknap._model.errors import InputError, Interrupted
 from interknap._model.instance import Amount, Instance, Scaled, scaled_of
 from interknap._model.numbers import exact, scale_down, spell, unscale
@@ -17,7 +18,7 @@ from interknap._questions.interruption import QuestionInterrupted
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cheapest:
+class Cheapest(Displayed):
     """A blocking that holds the follower to a profit, and how far from cheapest it can be.
 
     Attributes
@@ -53,6 +54,9 @@ class Cheapest:
             f"Cheapest(status={self.status.value!r}, cost={self.cost}, "
             f"cost_bound={self.cost_bound}, value={self.value}, blocked={sum(self.blocked)} items)"
         )
+
+    def _repr_html_(self) -> str:
+        return self._plan_html("status", "cost", "cost_bound", "value")
 
 
 def cheapest(
@@ -95,7 +99,7 @@ def cheapest(
             # The first pass steps over hard budgets, so a time limit still leaves a cheap blocking.
             for time_share in (0.25, 1.0):
                 search.narrow(time_share)
-        return search.answer(solver.limit)
+        return search.answer(solver.limit)._named(instance.names)
     except KeyboardInterrupt:
         raise QuestionInterrupted(search.answer(Status.INTERRUPTED)) from None
 

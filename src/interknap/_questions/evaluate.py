@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from interknap._model.blocking import Blocking, broken_rules, cost_of, counts_of
+from interknap._model.display import Displayed
 from interknap._model.errors import Interrupted
 from interknap._model.instance import Instance, scaled_of
 from interknap._model.result import Number, Result
@@ -13,7 +14,7 @@ from interknap._questions.reply import best_reply
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation:
+class Evaluation(Displayed):
     """A blocking and the follower's best reply. It does not show that no blocking is better.
 
     Attributes
@@ -42,6 +43,9 @@ class Evaluation:
             f"Evaluation(feasible={self.feasible}, cost={self.cost}, value={self.value}, "
             f"blocked={sum(self.blocked)} items, packed={sum(self.packed)} items)"
         )
+
+    def _repr_html_(self) -> str:
+        return self._plan_html("feasible", "cost", "value")
 
 
 def evaluate(
@@ -84,7 +88,7 @@ def evaluate(
             blocked=tuple(counts),
             packed=reply.packed,
             value_is_exact=reply.value_is_exact,
-        )
+        )._named(instance.names)
 
     try:
         return answer(best_reply(scaled, counts, time_limit, memory_limit))

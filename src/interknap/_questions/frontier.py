@@ -10,6 +10,7 @@ from operator import attrgetter
 from typing import overload
 
 from interknap._model.arguments import whole
+from interknap._model.display import Displayed, shown_rows, table_html
 from interknap._model.instance import Instance, Scaled, scaled_of
 from interknap._model.numbers import unscale
 from interknap._model.result import Number, Status
@@ -45,7 +46,7 @@ class FrontierPoint:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Frontier(Sequence[FrontierPoint]):
+class Frontier(Displayed, Sequence[FrontierPoint]):
     """A sequence of `FrontierPoint`, by rising budget.
 
     Attributes
@@ -75,6 +76,12 @@ class Frontier(Sequence[FrontierPoint]):
     def __repr__(self) -> str:
         return f"Frontier(status={self.status.value!r}, {len(self)} points)"
 
+    def _repr_html_(self) -> str:
+        points = (self.points[at] for at in shown_rows(len(self)))
+        rows = [(x.budget, x.value, x.bound, self._listed(x.blocked)) for x in points]
+        title = f"Frontier: {len(self):,} points, {self.status}"
+        return table_html(title, ("budget", "value", "bound", "blocked"), rows, len(self))
+
 
 def frontier(
     instance: Instance,
@@ -85,12 +92,12 @@ def frontier(
     memory_limit: int | None = None,
     on_progress: Callable[[float], object] | None = None,
 ) -> Frontier:
-    """Find the optimum at budget 0 and at each budget, up to the instance's, where it drops.
+    """Find the optimum at the least budget and at each, up to the instance's, where it drops.
 
     Parameters
     ----------
     instance
-        Its budget is the largest one considered. If it has forced blocks, the least is their cost.
+        Its budget is the largest one considered. The least is 0, or what its forced blocks cost.
     points
         Solve only this many evenly spaced budgets, both ends included. They are rounded down to
         the costs' unit and stop at the cost of blocking everything, so fewer may be left.
@@ -112,7 +119,8 @@ def frontier(
 
     def answer(status: Status) -> Frontier:
         known = _known_points(scaled, solver.probes, None if points is None else budgets)
-        return Frontier(points=tuple(known), status=status, seconds=solver.seconds())
+        found = Frontier(points=tuple(known), status=status, seconds=solver.seconds())
+        return found._named(instance.names)
 
     try:
         proved = _solve_each(solver, budgets, counts_as_progress=points is not None)

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
+from interknap._model.columns import MAX_TOTAL
 from interknap._model.instance import Scaled
 from interknap._model.result import Result
 from interknap._solve import solve_scaled
@@ -25,3 +27,27 @@ def best_reply(
         always=(),
     )
     return solve_scaled(rest, time_limit=time_limit, memory_limit=memory_limit)
+
+
+def surely_wanted(scaled: Scaled, packed: Sequence[int]) -> NDArray[np.bool_]:
+    """The items of which one more copy would let the follower improve on this packing.
+
+    The copy takes the place of one packed copy, or of those that earn least for their weight. That
+    misses some items, which `best_reply` must then judge. It rests on profits that simply add up.
+    """
+    counts = np.array(packed, np.int64)
+    capacity = min(scaled.capacity, MAX_TOTAL * 2)
+    lacking = scaled.weights - (capacity - int(scaled.weights @ counts))
+    held = np.flatnonzero(counts * scaled.weights)
+    profits, weights, counts = scaled.profits[held], scaled.weights[held], counts[held]
+    hopeless = np.array([MAX_TOTAL])  # the loss where no exchange makes room
+
+    by_weight = np.argsort(weights)
+    least_from = np.minimum.accumulate(np.append(profits[by_weight], hopeless)[::-1])[::-1]
+    single = least_from[np.searchsorted(weights[by_weight], lacking)]
+
+    worst_first = np.argsort(profits / weights)
+    freed = np.cumsum((weights * counts)[worst_first])
+    lost = np.append(np.cumsum((profits * counts)[worst_first]), hopeless)
+    several = lost[np.searchsorted(freed, lacking)]
+    return np.asarray(scaled.profits > np.minimum(single, several) * (lacking > 0))

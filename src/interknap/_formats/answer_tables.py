@@ -1,0 +1,92 @@
+"""Answers as tables: columns by their headers, for CSV, a workbook or a DataFrame."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from interknap._formats.tables.render import item_columns
+from interknap._model.blocking import cost_of
+from interknap._model.display import item_name
+from interknap._model.errors import InputError
+from interknap._model.instance import Instance
+from interknap._model.plan import Plan, check_plan
+
+if TYPE_CHECKING:
+    from interknap._questions.explain import Explanation
+    from interknap._questions.frontier import Frontier
+
+Columns = dict[str, list[Any]]
+
+
+def plan_counts(
+    instance: Instance, plan: Plan, explanation: Explanation | None = None
+) -> dict[str, Iterable[Any]]:
+    """The columns that a plan adds to the items' own."""
+    check_plan(instance, plan)
+    items = range(len(instance))
+    counts: dict[str, Iterable[Any]] = {
+        "item_number": [item + 1 for item in items],
+        "blocked": plan.blocked,
+        "packed": plan.packed,
+    }
+    if explanation:
+        gains = {block.item: block.gain for block in explanation.blocks if block.gain is not None}
+        counts["gain_if_dropped"] = [gains.get(item, "") for item in items]
+    return counts
+
+
+def plan_columns(instance: Instance, plan: Plan, explanation: Explanation | None = None) -> Columns:
+    """A row for each item, with the other columns of the table that it came from."""
+    return item_columns(instance, plan_counts(instance, plan, explanation), others=True)
+
+
+def summary_columns(instance: Instance, plan: Plan) -> Columns:
+    """A row for each figure of a plan as a whole."""
+    figures = {
+        field: getattr(plan, field)
+        for field in ("status", "feasible", "value", "bound", "cost_bound", "value_is_exact")
+        if hasattr(plan, field)
+    }
+    figures["spent"] = cost_of(instance, plan.blocked)
+    if "cost_bound" not in figures:  # in `cheapest`, the budget plays no part
+        figures["budget"] = instance.budget
+    figures["capacity"] = instance.capacity
+    return {"figure": list(figures), "result": list(figures.values())}
+
+
+def frontier_columns(instance: Instance, frontier: Frontier) -> Columns:
+    """A row for each point, with the blocked items' names in one cell."""
+    names = [item_name(instance.names, item) for item in range(len(instance))]
+    if frontier.points and len(frontier[0].blocked) != len(names):
+        raise InputError(
+            f"the frontier has {len(frontier[0].blocked)} items, but the instance has {len(names)}"
+        )
+
+    def listed(blocked: tuple[int, ...]) -> str:
+        chosen = zip(names, blocked, strict=True)
+        return "; ".join(name if n == 1 else f"{n} x {name}" for name, n in chosen if n)
+
+    return {
+        "budget": [point.budget for point in frontier],
+        "value": [point.value for point in frontier],
+        "bound": [point.bound for point in frontier],
+        "blocked": [listed(point.blocked) for point in frontier],
+        "status": [str(frontier.status)] * len(frontier),
+    }
+
+
+def block_columns(explanation: Explanation) -> Columns:
+    """A row for each blocked item."""
+    fields = ("item", "name", "count", "cost", "forced", "gain")
+    return {field: [getattr(block, field) for block in explanation.blocks] for field in fields}
+
+
+def what_if_columns(explanation: Explanation) -> Columns:
+    """A row for each named item. A cell is None where there is no result."""
+    columns: Columns = {"name": [case.name for case in explanation.what_ifs]}
+    for side in ("forced_in", "kept_out"):
+        results = [getattr(case, side) for case in explanation.what_ifs]
+        for field in ("value", "bound"):
+            columns[f"{side}_{field}"] = [result and getattr(result, field) for result in results]
+    return columns

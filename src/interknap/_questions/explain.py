@@ -1,0 +1,269 @@
+"""Why this plan? What each block achieves, and what it would take to treat an item otherwise."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from interknap._model.blocking import counts_of, forced_cost, is_feasible, price, unpayable
+from interknap._model.display import grouped, item_name, shown_rows, table_html
+from interknap._model.errors import Interrupted
+from interknap._model.instance import Instance, Items, Scaled, finder_of, scaled_of
+from interknap._model.numbers import unscale
+from interknap._model.plan import Plan, check_plan
+from interknap._model.result import Number, Result, Status
+from interknap._questions.budgets import BudgetSolver
+from interknap._questions.interruption import QuestionInterrupted
+
+
+@dataclass(frozen=True, kw_only=True)
+class Block:
+    """One blocked item of a plan.
+
+    Attributes
+    ----------
+    item, name
+        Its position from 0, and its name, or else its number from 1, as in ``#7``.
+    count, cost
+        The copies that are blocked, and what they cost together.
+    forced
+        Whether the item is in ``always_block``.
+    gain
+        What the follower would gain if these copies were left to it and the other blocks stayed.
+        None if a limit came first.
+    """
+
+    item: int
+    name: str
+    count: int
+    cost: Number
+    forced: bool
+    gain: Number | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class WhatIf:
+    """The best plans with and without one item. The item's own rule, if any, is set aside.
+
+    Attributes
+    ----------
+    item, name
+        As in `Block`.
+    affordable
+        Whether the budget pays for all its copies, beside the other forced blocks.
+    forced_in, kept_out
+        The `Result` of a solve that blocks every copy of it, and of one that blocks none. Either
+        is None if Ctrl-C came first, and ``forced_in`` also if that is not affordable.
+    """
+
+    item: int
+    name: str
+    affordable: bool
+    forced_in: Result | None = None
+    kept_out: Result | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explanation:
+    """The case for a plan.
+
+    Attributes
+    ----------
+    status
+        ``optimal`` if every figure is exact, else the limit that was hit. It says nothing of
+        whether the plan is optimal.
+    value
+        The follower's best profit against the plan, to which each gain adds.
+    blocks
+        A `Block` for each blocked item, in input order.
+    what_ifs
+        A `WhatIf` for each item that was named.
+    seconds
+        Wall time, without the time spent compiling.
+    """
+
+    status: Status
+    value: Number
+    blocks: tuple[Block, ...]
+    what_ifs: tuple[WhatIf, ...]
+    seconds: float
+
+    def __repr__(self) -> str:
+        return (
+            f"Explanation(status={self.status.value!r}, value={self.value}, "
+            f"{len(self.blocks)} blocks, {len(self.what_ifs)} what-ifs)"
+        )
+
+    def _repr_html_(self) -> str:
+        blocks = [self.blocks[at] for at in shown_rows(len(self.blocks))]
+        rows = [(x.name, x.count, x.cost, "unknown" if x.gain is None else x.gain) for x in blocks]
+        header = ("blocked", "count", "cost", "follower's gain if dropped")
+        html = table_html("Explanation", header, rows, len(self.blocks))
+        if self.what_ifs:
+            cases = [self.what_ifs[at] for at in shown_rows(len(self.what_ifs))]
+            values = [(case.name, *outcomes(case, grouped)) for case in cases]
+            html += table_html(
+                "Best value", ("item", "if forced in", "if kept out"), values, len(self.what_ifs)
+            )
+        return html
+
+
+def outcomes(case: WhatIf, spell: Callable[[Number], str]) -> tuple[str, str]:
+    """The best value if the item is forced in, and if it is kept out, in words."""
+
+    def text(result: Result | None) -> str:
+        if result is None:
+            return "unknown"
+        value = spell(result.value)
+        return value if result.bound == result.value else f"{spell(result.bound)} to {value}"
+
+    return text(case.forced_in) if case.affordable else "over the budget", text(case.kept_out)
+
+
+def explain(
+    instance: Instance,
+    result: Plan,
+    items: Items | None = None,
+    *,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    memory_limit: int | None = None,
+    on_progress: Callable[[float], object] | None = None,
+) -> Explanation:
+    """Find what each block of a plan is worth, and what the named items would change.
+
+    Parameters
+    ----------
+    instance, result
+        The instance, and what `solve`, `cheapest` or `evaluate` returned for it.
+    items
+        Names or positions from 0. Each takes two solves: one that must block the item, and one
+        that may not.
+    time_limit
+        Seconds for all of the work. What is known by then is returned.
+    threads, memory_limit
+        As in `solve`.
+    on_progress
+        Called now and then with the share of the work that is done, from 0 to 1.
+
+    Raises
+    ------
+    Interrupted
+        After Ctrl-C. Its ``result`` is the `Explanation` known so far.
+    """
+    check_plan(instance, result)
+    named = dict.fromkeys(finder_of(instance).positions(items, "items"))
+    solver = BudgetSolver(scaled_of(instance), time_limit, threads, memory_limit, on_progress)
+    inquiry = _Inquiry(instance, result, list(named), solver)
+    try:
+        inquiry.find_gains()
+        inquiry.find_what_ifs()
+        return inquiry.answer(solver.limit)
+    except KeyboardInterrupt:
+        raise QuestionInterrupted(inquiry.answer(Status.INTERRUPTED)) from None
+
+
+class _Inquiry:
+    """An explanation whose figures are filled in one by one."""
+
+    def __init__(
+        self, instance: Instance, plan: Plan, named: list[int], solver: BudgetSolver
+    ) -> None:
+        self.instance, self.scaled, self.solver = instance, scaled_of(instance), solver
+        self.blocked, self.value = counts_of(instance, plan.blocked, "result"), plan.value
+        self.gains: dict[int, Number | None] = {
+            item: None for item, count in enumerate(self.blocked) if count
+        }
+        self.value_is_exact = False
+        self.what_ifs = [
+            WhatIf(
+                item=item,
+                name=item_name(instance.names, item),
+                affordable=self._is_affordable(item),
+            )
+            for item in named
+        ]
+        self.steps = len(self.gains) + len(named)
+
+    def _ruled(self, item: int, *, block: bool) -> Scaled:
+        never, always = ({*rule} - {item} for rule in (self.scaled.never, self.scaled.always))
+        (always if block else never).add(item)
+        return self.scaled._replace(never=tuple(sorted(never)), always=tuple(sorted(always)))
+
+    def _is_affordable(self, item: int) -> bool:
+        cost = forced_cost(self._ruled(item, block=True))
+        return cost <= self.scaled.budget and item not in unpayable(self.instance)
+
+    def find_gains(self) -> None:
+        """They leave the what-ifs half of the time."""
+        solver, scale = self.solver, self.scaled.profit_scale
+        share = 0.5 if self.what_ifs else 1.0
+        base = solver.reply(self.blocked, share)
+        if not base.value_is_exact:
+            return
+        self.value, self.value_is_exact = unscale(int(base.value), scale), True
+        for done, item in enumerate(self.gains, 1):
+            if solver.out_of_time(share):
+                return
+            reply = solver.reply([*self.blocked[:item], 0, *self.blocked[item + 1 :]], share)
+            if reply.value_is_exact:
+                self.gains[item] = unscale(int(reply.value) - int(base.value), scale)
+            solver.report(done / self.steps)
+
+    def find_what_ifs(self) -> None:
+        solves = [
+            (at, field)
+            for at, case in enumerate(self.what_ifs)
+            for field in ("forced_in", "kept_out")
+            if case.affordable or field == "kept_out"
+        ]
+        for done, (at, field) in enumerate(solves):
+            item = self.what_ifs[at].item
+            ruled = self._ruled(item, block=field == "forced_in")
+            start = list(self.blocked)
+            start[item] = int(self.scaled.copies[item]) if field == "forced_in" else 0
+            try:
+                found = self.solver.solve(
+                    ruled,
+                    start=start if is_feasible(ruled, start) else None,
+                    time_share=1 / (len(solves) - done),
+                )
+            except Interrupted as stop:
+                self._note(at, field, stop.result)
+                raise
+            self._note(at, field, found)
+            self.solver.report((len(self.gains) + at + (field == "kept_out")) / self.steps)
+
+    def _note(self, at: int, field: str, result: Result) -> None:
+        result, case = result._named(self.instance.names), self.what_ifs[at]
+        if field == "forced_in":
+            self.what_ifs[at] = replace(case, forced_in=result)
+        else:
+            self.what_ifs[at] = replace(case, kept_out=result)
+        if result.status != Status.OPTIMAL:
+            self.solver.limit = result.status
+
+    def answer(self, limit: Status) -> Explanation:
+        results = [case.kept_out for case in self.what_ifs]
+        results += [case.forced_in for case in self.what_ifs if case.affordable]
+        exact = self.value_is_exact and None not in self.gains.values()
+        exact &= all(result and result.status == Status.OPTIMAL for result in results)
+        always = set(self.scaled.always)
+        blocks = (
+            Block(
+                item=item,
+                name=item_name(self.instance.names, item),
+                count=self.blocked[item],
+                cost=price(self.instance, item, self.blocked[item]),
+                forced=item in always,
+                gain=gain,
+            )
+            for item, gain in self.gains.items()
+        )
+        return Explanation(
+            status=Status.OPTIMAL if exact else limit,
+            value=self.value,
+            blocks=tuple(blocks),
+            what_ifs=tuple(self.what_ifs),
+            seconds=self.solver.seconds(),
+        )
