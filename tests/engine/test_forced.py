@@ -68,13 +68,13 @@ def test_the_result_is_no_worse_than_the_start(options):
 
 
 def test_rounded_costs_are_made_up_for_by_branching(monkeypatch):
-    reduce, relaxations = forced._reduce, []
+    reduce, relaxations = forced.restrict, []
 
     def counting(*arguments, round_up):
         relaxations[-1] += not round_up
         return reduce(*arguments, round_up=round_up)
 
-    monkeypatch.setattr(forced, "_reduce", counting)
+    monkeypatch.setattr(forced, "restrict", counting)
     monkeypatch.setattr(forced, "MAX_TOTAL", 25)
     for seed in range(400):
         instance, values = random_case(seed, lambda rng: rng.randint(20, 40))

@@ -40,10 +40,12 @@ def test_an_item_that_is_surely_wanted_raises_the_value(cases):
     wanted = 0
     for case in cases:
         for plan in list(case.any_values)[:: 1 + len(case.any_values) // 6]:
-            marks = surely_wanted(case.instance._scaled, evaluate(case.instance, plan).packed)
-            for item in np.flatnonzero(marks * plan):
-                assert case.any_values[one_fewer(plan, item)] > case.any_values[plan]
-                wanted += 1
+            reply = evaluate(case.instance, plan)
+            for packed in (reply.packed, (0, *reply.packed[1:])):
+                marks = surely_wanted(case.instance._scaled, packed, reply.value)
+                for item in np.flatnonzero(marks * plan):
+                    assert case.any_values[one_fewer(plan, item)] > case.any_values[plan]
+                    wanted += 1
     assert wanted > 300
 
 

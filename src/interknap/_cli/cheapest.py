@@ -9,10 +9,10 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
 
-from interknap._cli.idle_blocks import without_idle_blocks
+from interknap._cli.idle_blocks import search_options, without_idle_blocks
 from interknap._cli.instance_options import add_instance_arguments, load_instance
 from interknap._cli.outputs import add_output_arguments, check_outputs, deliver, until_interrupted
-from interknap._cli.solve_options import add_solve_arguments, solve_options
+from interknap._cli.solve_options import add_solve_arguments
 
 if TYPE_CHECKING:
     from interknap._model.instance import Instance
@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
     args.budget = args.budget or "100%"  # it plays no part, but must cover the forced blocks
     instance = load_instance(args)
     with live_line(describe_share) as show:
-        work = partial(cheapest, instance, args.at_most, on_progress=show, **solve_options(args))
+        work = partial(cheapest, instance, args.at_most, on_progress=show, **search_options(args))
         answer, code = until_interrupted(work)
     answer, late_code = without_idle_blocks(
         instance, answer, args.time_limit, args.memory_limit, is_cheapest=answer.status == "optimal"

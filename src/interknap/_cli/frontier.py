@@ -7,10 +7,10 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from interknap._cli.idle_blocks import without_idle_blocks
+from interknap._cli.idle_blocks import search_options, without_idle_blocks
 from interknap._cli.instance_options import add_instance_arguments, load_instance
 from interknap._cli.outputs import add_output_arguments, check_outputs, deliver, until_interrupted
-from interknap._cli.solve_options import add_solve_arguments, positive_integer, solve_options
+from interknap._cli.solve_options import add_solve_arguments, positive_integer
 
 if TYPE_CHECKING:
     from interknap._model.instance import Instance
@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
         answer_format(args.out)
     instance = load_instance(args)
     with live_line(describe_share) as show:
-        options = solve_options(args)
+        options = search_options(args)
         work = partial(frontier, instance, points=args.points, on_progress=show, **options)
         points, code = until_interrupted(work)
     has_every_drop = args.points is None and points.status == "optimal"

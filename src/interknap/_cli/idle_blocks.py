@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
+import argparse
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from interknap._cli.outputs import INTERRUPTED
+from interknap._cli.solve_options import solve_options
 
 if TYPE_CHECKING:
     from interknap._model.instance import Instance
     from interknap._questions.idle import Answer
 
-# What a finishing step gets after a search that used all the time: too short for a person to mind.
+# What the tests of the blocks get after a search that used all the time. It is too short for a
+# person to mind, and enough for ordinary tables of 1,000 rows.
 GRACE_SECONDS = 0.25
+# A long search leaves them this share of the limit, which its result hardly feels.
+_SHARE = 0.02
+
+
+def search_options(args: argparse.Namespace) -> dict[str, Any]:
+    """`solve_options`, less the time that is kept for `without_idle_blocks`."""
+    options = solve_options(args)
+    if args.time_limit is not None and args.time_limit * _SHARE > GRACE_SECONDS:
+        options["time_limit"] = args.time_limit * (1 - _SHARE)
+    return options
 
 
 def without_idle_blocks(

@@ -7,10 +7,10 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from interknap._cli.explanation import add_explain_argument, explanation_text, named_items
-from interknap._cli.idle_blocks import without_idle_blocks
+from interknap._cli.idle_blocks import search_options, without_idle_blocks
 from interknap._cli.instance_options import add_instance_arguments, file_or_stdin, load_instance
 from interknap._cli.outputs import add_output_arguments, check_outputs, deliver, until_interrupted
-from interknap._cli.solve_options import add_solve_arguments, solve_options
+from interknap._cli.solve_options import add_solve_arguments
 
 if TYPE_CHECKING:
     from interknap._model.instance import Instance
@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     start = None if args.start is None else read_plan(file_or_stdin(args.start), instance)
     began = clock()
     with live_line(describe_bounds) as show:
-        work = partial(solve, instance, start=start, on_progress=show, **solve_options(args))
+        work = partial(solve, instance, start=start, on_progress=show, **search_options(args))
         result, code = until_interrupted(work)
     result, late_code = without_idle_blocks(instance, result, args.time_limit, args.memory_limit)
     code, explanation = code or late_code, None

@@ -38,7 +38,7 @@ class PlainSolver(Protocol):
     ) -> Result: ...
 
 
-class _Reduction(NamedTuple):
+class Restriction(NamedTuple):
     """The plain problem in which from `least` to `most` copies of each item are blocked."""
 
     plain: Scaled
@@ -72,7 +72,7 @@ def solve_forced(
 ) -> Result:
     """Solve with `never` and `always`. The forced blocks are affordable, and `start` feasible."""
     # Costs that are rounded up allow only blockings that are truly affordable.
-    reduction = _reduce(scaled, least_blocked(scaled), most_blocked(scaled), round_up=True)
+    reduction = restrict(scaled, least_blocked(scaled), most_blocked(scaled), round_up=True)
     if reduction.rounding.any():
         return _Branching(scaled, solve, time_limit, on_progress).run(reduction, start)
     try:
@@ -89,7 +89,7 @@ def solve_forced(
     return reduction.outward(result)
 
 
-def _reduce(scaled: Scaled, least: Ints, most: Ints, *, round_up: bool) -> _Reduction:
+def restrict(scaled: Scaled, least: Ints, most: Ints, *, round_up: bool) -> Restriction:
     """Each item keeps its place with the copies that are open to choice; safe copies come last."""
     left = scaled.budget - int(scaled.costs @ least)
     earns = scaled.profits > 0  # so that the copies, like the profits, have a limited total
@@ -113,7 +113,7 @@ def _reduce(scaled: Scaled, least: Ints, most: Ints, *, round_up: bool) -> _Redu
         never=(),
         always=(),
     )
-    return _Reduction(plain, origins, least, costs % unit)
+    return Restriction(plain, origins, least, costs % unit)
 
 
 class _Branching:
@@ -131,11 +131,11 @@ class _Branching:
         self._best: Result | None = None
         self._status = Status.OPTIMAL  # or why a solve last ended without a proof
 
-    def run(self, restriction: _Reduction, start: list[int] | None) -> Result:
+    def run(self, restriction: Restriction, start: list[int] | None) -> Result:
         scaled = self._scaled
         if start is not None:
             counts = np.array(start, np.int64)
-            self._offer(self._solved(_reduce(scaled, counts, counts, round_up=False)))
+            self._offer(self._solved(restrict(scaled, counts, counts, round_up=False)))
         # Half of the time is for the blocking, and the rest for the bound.
         best = self._offer(self._solved(restriction, time_share=0.5))
         if self._status != Status.INTERRUPTED:
@@ -148,7 +148,7 @@ class _Branching:
                 self._status = Status.TIME_LIMIT
                 break
             least, most, _ = nodes.pop()
-            relaxation = _reduce(scaled, least, most, round_up=False)
+            relaxation = restrict(scaled, least, most, round_up=False)
             found = self._solved(relaxation)
             blocked = np.array(found.blocked, np.int64)
             affordable = int(scaled.costs @ blocked) <= scaled.budget
@@ -171,7 +171,7 @@ class _Branching:
             return None
         return max(0.0, float(self._time_limit) - (clock() - self._began))
 
-    def _solved(self, reduction: _Reduction, time_share: float = 1.0) -> Result:
+    def _solved(self, reduction: Restriction, time_share: float = 1.0) -> Result:
         interrupted = self._status == Status.INTERRUPTED
         seconds = 0.0 if interrupted else self._seconds_left()
         try:

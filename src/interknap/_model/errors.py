@@ -15,7 +15,7 @@ class InputError(ValueError):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a solve. ``result`` holds the best blocking and bound so far.
 
-    From `frontier`, `cheapest` or `evaluate`, it holds that function's answer so far.
+    From another question, such as `frontier`, it holds that function's answer so far.
     """
 
     def __init__(self, result: Result) -> None:

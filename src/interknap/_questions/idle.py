@@ -85,7 +85,7 @@ class _Dropper:
                 else:
                     value = scale_down(reply.value, self._scaled.profit_scale)
                 if reply.value_is_exact:
-                    doubtful &= ~surely_wanted(self._scaled, reply.packed)
+                    doubtful &= ~surely_wanted(self._scaled, reply.packed, value)
                     self._drop(counts, np.flatnonzero(doubtful), value, share)
                 else:
                     self.stopped = self._solver.limit
@@ -100,32 +100,42 @@ class _Dropper:
         Items are tried in groups that double after a success, since whole runs may be idle.
         """
         doubtful = doubtful[np.argsort(-self._scaled.costs[doubtful], kind="stable")]
-        done, size = 0, 1
-        while done < doubtful.size and self._may_go_on():
-            group = doubtful[done : done + size]
-            if self._try(counts, group, 0, value):
-                done, size = done + group.size, 2 * size
-            elif group.size > 1:
+        total, size = doubtful.size, 1
+        while doubtful.size and self._may_go_on():
+            group = doubtful[:size]
+            better = self._try(counts, group, 0, value)
+            if better is None:
+                doubtful, size = doubtful[size:], 2 * size
+                continue
+            if group.size > 1:
                 size = group.size // 2
             else:
-                too_few = 0
-                while too_few + 1 < counts[group[0]] and self._may_go_on():
-                    middle = (too_few + int(counts[group[0]])) // 2
-                    if not self._try(counts, group, middle, value):
-                        too_few = middle
-                done += 1
-            self._solver.report(self._share_done + share * done / doubtful.size)
+                self._drop_copies(counts, group, value)
+                doubtful = doubtful[1:]
+            # Other items may well take the place of those that the follower has just used.
+            rest = np.minimum(better.packed, self._scaled.copies - counts).tolist()
+            doubtful = doubtful[~surely_wanted(self._scaled, rest, value)[doubtful]]
+            self._solver.report(self._share_done + share * (1 - doubtful.size / total))
 
-    def _try(self, counts: Wholes, items: Wholes, count: int, value: int) -> bool:
-        """Lower these items to `count`, if the follower is proved to gain nothing by it."""
+    def _drop_copies(self, counts: Wholes, item: Wholes, value: int) -> None:
+        """Find how many copies of a needed item are needed. Most often, all are."""
+        too_few, count = 0, int(counts[item[0]]) - 1
+        while count > too_few and self._may_go_on():
+            if self._try(counts, item, count, value) is not None:
+                too_few = count
+            count = (too_few + int(counts[item[0]])) // 2
+
+    def _try(self, counts: Wholes, items: Wholes, count: int, value: int) -> Result | None:
+        """Lower these items to `count` if that is proved harmless, or else return the reply."""
         trial = counts.copy()
         trial[items] = count
         reply = self._solver.reply(trial.tolist())
         if reply.value <= value:
             counts[items] = count
-        elif not reply.value_is_exact:
+            return None
+        if not reply.value_is_exact:
             self.stopped = self._solver.limit
-        return reply.value <= value
+        return reply
 
     def _may_go_on(self) -> bool:
         if self.stopped != Status.INTERRUPTED and self._solver.out_of_time():

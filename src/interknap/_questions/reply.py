@@ -29,8 +29,8 @@ def best_reply(
     return solve_scaled(rest, time_limit=time_limit, memory_limit=memory_limit)
 
 
-def surely_wanted(scaled: Scaled, packed: Sequence[int]) -> NDArray[np.bool_]:
-    """The items of which one more copy would let the follower improve on this packing.
+def surely_wanted(scaled: Scaled, packed: Sequence[int], value: int) -> NDArray[np.bool_]:
+    """The items of which one more copy would lift this packing above `value`.
 
     The copy takes the place of one packed copy, or of those that earn least for their weight. That
     misses some items, which `best_reply` must then judge. It rests on profits that simply add up.
@@ -38,6 +38,7 @@ def surely_wanted(scaled: Scaled, packed: Sequence[int]) -> NDArray[np.bool_]:
     counts = np.array(packed, np.int64)
     capacity = min(scaled.capacity, MAX_TOTAL * 2)
     lacking = scaled.weights - (capacity - int(scaled.weights @ counts))
+    shortfall = value - int(scaled.profits @ counts)
     held = np.flatnonzero(counts * scaled.weights)
     profits, weights, counts = scaled.profits[held], scaled.weights[held], counts[held]
     hopeless = np.array([MAX_TOTAL])  # the loss where no exchange makes room
@@ -50,4 +51,4 @@ def surely_wanted(scaled: Scaled, packed: Sequence[int]) -> NDArray[np.bool_]:
     freed = np.cumsum((weights * counts)[worst_first])
     lost = np.append(np.cumsum((profits * counts)[worst_first]), hopeless)
     several = lost[np.searchsorted(freed, lacking)]
-    return np.asarray(scaled.profits > np.minimum(single, several) * (lacking > 0))
+    return np.asarray(scaled.profits - shortfall > np.minimum(single, several) * (lacking > 0))
