@@ -3,6 +3,10 @@ from pathlib import Path
 
 import pytest
 
+# Tests exercise the compiled kernels, and compile only those that they reach. The tests of the
+# other modes start processes of their own.
+os.environ.setdefault("INTERKNAP_COMPILE", "singly")
+
 
 @pytest.fixture(scope="session")
 def public_data():

@@ -10,7 +10,7 @@ PACKAGE = Path(interknap.__file__).parent
 SOLVER = {"_model", "_runtime", "_solve"}
 MAY_IMPORT = {
     "_model": set(),
-    "_runtime": set(),
+    "_runtime": {"_model"},
     "_example": set(),
     "_engine": {"_model", "_runtime"},
     "_solve": {"_model", "_runtime", "_engine"},

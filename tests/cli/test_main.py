@@ -7,7 +7,7 @@ import pytest
 from interknap import __version__
 from interknap._cli import example
 from interknap._cli.main import COMMANDS
-from interknap._runtime.compiling import on_compile
+from interknap._runtime.compiling import COMPILING, log
 
 
 def process(*arguments, **options):
@@ -67,19 +67,21 @@ def test_a_full_disk_is_one_line_and_the_plan_is_still_written(accounts, tmp_pat
     assert "Grand hotel" in (tmp_path / "plan.csv").read_text()
 
 
-def test_a_closed_pipe_is_one_line(tmp_path):
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_closed_pipe_ends_quietly_and_the_plan_is_still_written(accounts, tmp_path, flags):
     reader, writer = os.pipe()
     os.close(reader)
     with open(writer, "w") as pipe:
-        done = process("-m", "interknap", "example", "--copy", tmp_path, stdout=pipe)
-    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
-    assert done.stderr.startswith("interknap: error: ")
+        arguments = [*accounts, *flags, "--out", tmp_path / "plan.csv"]
+        done = process("-m", "interknap", "solve", *arguments, stdout=pipe)
+    assert (done.returncode, done.stderr) == (141, "")
+    assert "Grand hotel" in (tmp_path / "plan.csv").read_text()
 
 
 def test_compiling_is_explained_once_and_only_on_a_terminal(command, terminal, monkeypatch):
     def compile_twice(_):
-        on_compile.get()()
-        on_compile.get()()
+        log.info(COMPILING)
+        log.info(COMPILING)
         return 0
 
     monkeypatch.setattr(example, "run", compile_twice)
@@ -87,4 +89,4 @@ def test_compiling_is_explained_once_and_only_on_a_terminal(command, terminal, m
     screen = terminal()
     command("example")
     assert screen.getvalue().count("compiling") == 1
-    assert on_compile.get() is None
+    assert (log.handlers, log.level) == ([], 0)

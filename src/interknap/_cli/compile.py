@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
-from pathlib import Path
 
 
 def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
@@ -17,20 +15,16 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 
 def run(args: argparse.Namespace) -> int:
-    from interknap._runtime.cache import cache_folders
+    from interknap._runtime.cache import cache_folders, holds
+    from interknap._runtime.kernel import use_compiled
     from interknap._solve import precompile
 
+    use_compiled()
     precompile()
-    folders = list(cache_folders())
-    used = [str(folder) for folder in folders if _has_kernels(folder)]
-    if not used:
+    if not (used := holds()):
         raise OSError(
-            f"no kernel could be kept in {' or '.join(map(str, folders))}; "
-            "set INTERKNAP_CACHE_DIR to a folder that can be written to"
+            f"no kernel could be kept in {' or '.join(map(str, cache_folders())) or 'the cache'}; "
+            "set INTERKNAP_CACHE_DIR to a folder that you, and no others, can write to"
         )
-    print(f"The kernels are compiled, and kept in {' and '.join(used)}")
+    print(f"The kernels are compiled, and kept in {' and '.join(map(str, used))}")
     return 0
-
-
-def _has_kernels(folder: Path) -> bool:
-    return os.path.isdir(folder) and any(folder.glob("*.kernel"))

@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
 
     if args.plot:
         image_format(args.plot)  # fail before the work, not after it
-    args.capacity = args.budget = "0"  # the grid replaces them, so a table need not have them
+    args.capacity, args.budget = "0", "100%"  # the grid replaces them, so a table may lack them
     instance = load_instance(args)
     with progress_bar("solve") as advance:
         grid = heatmap(instance, args.steps, on_progress=advance, **solve_options(args))

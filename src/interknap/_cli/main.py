@@ -2,11 +2,11 @@
 
 import argparse
 import io
+import logging
 import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cache
 from importlib import import_module
 from types import ModuleType
 
@@ -14,7 +14,7 @@ from interknap import __version__
 from interknap._cli.outputs import INTERRUPTED
 from interknap._model.errors import InputError
 from interknap._model.extras import MissingExtraError
-from interknap._runtime.compiling import on_compile
+from interknap._runtime.compiling import log
 
 # Each is a module of this folder with `add_parser(subparsers)` and `run(args) -> int`. All of
 # them are imported for `--help`, so they import NumPy and the solver only inside `run`.
@@ -33,6 +33,7 @@ COMMANDS = [
 ]
 
 FAILED = 2
+CLOSED_PIPE = 141  # what a shell reports for other commands whose reader, such as `head`, has left
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -50,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, MissingExtraError) as error:
         _say(f"error: {error}")
     except BrokenPipeError:
-        _say("error: the pipe was closed before all of the output was written")
+        return CLOSED_PIPE
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         _say(f"error: {place}{error.strerror or error}")
@@ -87,22 +88,34 @@ def _dispatch(argv: Sequence[str] | None) -> int:
     if args.command is None:
         parser.print_help(sys.stderr)
         return FAILED
-    with _compiling_explained():
+    with _waits_explained():
         return int(_module(args.command).run(args))
 
 
-@contextmanager
-def _compiling_explained() -> Iterator[None]:
-    @cache  # once, however many kernels follow
-    def explain() -> None:
-        if sys.stderr and sys.stderr.isatty():
-            _say("compiling for this machine, which happens once and is not counted in time limits")
+class _Notices(logging.Handler):
+    """Says why the library is waiting, once for each reason, to a person at a terminal."""
 
-    token = on_compile.set(explain)
+    def __init__(self) -> None:
+        super().__init__(logging.INFO)
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._said:
+            self._said.add(message)
+            if sys.stderr and sys.stderr.isatty():
+                _say(message)
+
+
+@contextmanager
+def _waits_explained() -> Iterator[None]:
+    handler, level = _Notices(), log.level
+    log.addHandler(handler)
+    log.setLevel(min(logging.INFO, log.getEffectiveLevel()))
     try:
         yield
     finally:
-        on_compile.reset(token)
+        log.setLevel(level)
+        log.removeHandler(handler)
 
 
 def _flush_output() -> None:

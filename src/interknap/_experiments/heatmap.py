@@ -6,9 +6,11 @@ from itertools import product
 from typing import Any
 
 from interknap._model.arguments import check_callback, whole
+from interknap._model.blocking import forced_cost, most_blocked
 from interknap._model.instance import Instance, scaled_of
 from interknap._model.numbers import unscale
 from interknap._model.result import Number, Result
+from interknap._runtime.kernel import use_compiled
 from interknap._solve import solve
 
 
@@ -36,7 +38,8 @@ def heatmap(
         Its own budget and capacity are ignored.
     steps
         The budgets are ``1/(steps + 1)`` to ``steps/(steps + 1)`` of the total cost, rounded
-        up, and the capacities the same shares of the total weight.
+        up, and the capacities the same shares of the total weight. With forced items, the
+        budgets lie between the least and the most that the leader can spend.
     on_progress
         Called with the number of solves done and the total, at the start and after each.
     **options
@@ -44,11 +47,13 @@ def heatmap(
     """
     steps, scaled = whole(steps, "steps", 1, 1000), scaled_of(instance)
     check_callback(on_progress)
-    budgets = _shares(int(scaled.costs @ scaled.copies), scaled.cost_scale, steps)
-    capacities = _shares(int(scaled.weights @ scaled.copies), scaled.weight_scale, steps)
+    most = int(scaled.costs @ most_blocked(scaled))
+    budgets = _shares(forced_cost(scaled), most, scaled.cost_scale, steps)
+    capacities = _shares(0, int(scaled.weights @ scaled.copies), scaled.weight_scale, steps)
     grid = list(product(budgets, capacities))
     tell = on_progress or (lambda done, total: None)
     tell(0, len(grid))
+    use_compiled()
     # A process's first solve pays for imports, and would be the one hot cell.
     solve(instance.replace(budget=budgets[0], capacity=capacities[0]), **options)
     results = []
@@ -61,6 +66,6 @@ def heatmap(
     )
 
 
-def _shares(total: int, scale: int, steps: int) -> tuple[Number, ...]:
-    amounts = {-(-total * step // (steps + 1)) for step in range(1, steps + 1)}
+def _shares(least: int, most: int, scale: int, steps: int) -> tuple[Number, ...]:
+    amounts = {least - (least - most) * step // (steps + 1) for step in range(1, steps + 1)}
     return tuple(unscale(amount, scale) for amount in sorted(amounts))

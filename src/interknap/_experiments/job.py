@@ -19,6 +19,12 @@ class Job(NamedTuple):
         return self.source or fetch(self.header["file"], None, self.header["reading"].get("format"))
 
 
+class Notice(NamedTuple):
+    """What a worker has logged about why it is waiting."""
+
+    text: str
+
+
 def failure(status: str, message: str) -> Record:
     """The rest of the record of a run that gave no result."""
     return {"status": status, "error": message}

@@ -2,44 +2,42 @@
 
 import os
 import pickle
+import signal
 import subprocess
-import sys
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+import time
+from collections.abc import Generator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from itertools import groupby
+from queue import SimpleQueue
 from tempfile import TemporaryFile
 from threading import Lock
 from typing import Any
 
-from interknap._experiments.job import CRASHED, Job, failure
+from interknap._experiments.job import CRASHED, Job, Notice, failure
 from interknap._experiments.records import Record
-from interknap._runtime.compiling import on_compile
+from interknap._runtime.compiling import log
 from interknap._runtime.machine import available_memory, usable_cores
+from interknap._runtime.processes import start_python
+from interknap._runtime.team import take
 
-# Unlike multiprocessing's, this start does not run the user's script again in each worker.
-_START = (
-    "import sys; sys.path[:] = sys.argv[1:]; "
-    "from interknap._experiments.worker import serve; serve()"
-)
 _SAFE_SHARE = 0.7
-_ATTEMPTS_TO_START = 3
+_ATTEMPTS = 3
+# Whoever sends one of these, such as Slurm at a wall time, finds no fault with the run.
+_DISMISSALS = {-getattr(signal, name, signal.SIGTERM) for name in ("SIGTERM", "SIGINT", "SIGHUP")}
+# A kill may be meant for the whole job. If so, this process is gone too within these seconds.
+_KILLED, _SECONDS_AFTER_A_KILL = -9, 1.0
 
 
 class _Worker:
     def __init__(self) -> None:
         self._complaints = TemporaryFile()  # noqa: SIM115 (closed by `end`)
-        # In a group of its own it misses Ctrl-C, which would record a run as interrupted.
-        apart: dict[str, Any] = {"process_group": 0}
-        if sys.platform == "win32":
-            apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
-        self.process = subprocess.Popen(
-            [sys.executable, "-c", _START, *map(str, sys.path)],
+        self.process = start_python(
+            f"from interknap._experiments.worker import serve; serve({os.getpid()})",
+            {},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._complaints,
-            env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
-            **apart,
         )
 
     def send(self, request: object) -> None:
@@ -48,13 +46,12 @@ class _Worker:
             pickle.dump(request, self.process.stdin)
             self.process.stdin.flush()
 
-    def receive(self, announce: Callable[[], None] | None) -> Any:
+    def receive(self) -> Any:
         """The next message, or None if the worker is dead."""
         assert self.process.stdout
         try:
-            while (message := pickle.load(self.process.stdout)) == "compiling":
-                if announce:
-                    announce()
+            while isinstance(message := pickle.load(self.process.stdout), Notice):
+                log.info("%s", message.text)
         except (EOFError, OSError, pickle.UnpicklingError):
             with suppress(subprocess.TimeoutExpired):
                 self.process.wait(5)  # for its own exit code
@@ -71,7 +68,7 @@ class _Worker:
             complaints.seek(max(0, complaints.seek(0, os.SEEK_END) - 300))
             last_words = complaints.read().decode(errors="replace").strip().splitlines()[-1:]
         how = f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"
-        hint = ", as happens when memory runs out" if code == -9 else ""
+        hint = ", as happens when memory runs out" if code == _KILLED else ""
         return ": ".join([f"the worker {how}{hint}", *last_words])
 
 
@@ -79,7 +76,6 @@ class Pool:
     """Workers that start when needed and are kept. Each calling thread gets one to itself."""
 
     def __init__(self) -> None:
-        self._announce = on_compile.get()
         self._lock = Lock()
         self._idle: list[_Worker] = []
         self._busy: set[_Worker] = set()
@@ -87,21 +83,23 @@ class Pool:
 
     def run(self, job: Job, memory_share: int | None) -> Record:
         """The record of a job that, unless it has a limit of its own, may use so many bytes."""
-        for _ in range(_ATTEMPTS_TO_START):
+        for _ in range(_ATTEMPTS):
             worker = self._take()
             worker.send((job, memory_share))
-            ready = worker.receive(self._announce)
-            outcome = ready and worker.receive(self._announce)
+            ready = worker.receive()
+            outcome = ready and worker.receive()
             with self._lock:
                 self._busy.remove(worker)
                 if outcome and outcome["status"] != CRASHED and not self._closed:
                     self._idle.append(worker)
                     return {**job.header, **outcome}
             ending = worker.end()
-            if ready:
+            code = worker.process.returncode
+            if ready and not self._closed and (outcome or code not in _DISMISSALS):
+                time.sleep(_SECONDS_AFTER_A_KILL if code == _KILLED and not outcome else 0)
                 return {**job.header, **(outcome or failure(CRASHED, ending))}
         # This is no fault of the instance, and recording it would keep the run from resuming.
-        raise ChildProcessError(f"cannot start a worker: {ending}")
+        raise ChildProcessError(f"cannot {'keep' if ready else 'start'} a worker: {ending}")
 
     def _take(self) -> _Worker:
         with self._lock:
@@ -135,9 +133,12 @@ def run_here(jobs: Sequence[Job], workers: int | None) -> Generator[Record, None
             at_once = min(len(alike), workers or max(1, usable_cores() // threads))
             share = share_of(available_memory(), at_once) if at_once > 1 else None
             executor = ThreadPoolExecutor(at_once)
+            ended: SimpleQueue[Future[Record]] = SimpleQueue()
             try:
-                for future in as_completed([executor.submit(pool.run, x, share) for x in alike]):
-                    yield future.result()
+                for job in alike:
+                    executor.submit(pool.run, job, share).add_done_callback(ended.put)
+                for _ in alike:
+                    yield take(ended).result()
             finally:
                 executor.shutdown(wait=False, cancel_futures=True)
     finally:

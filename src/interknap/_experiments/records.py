@@ -2,7 +2,6 @@
 
 import json
 import os
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from decimal import Decimal
@@ -12,6 +11,7 @@ from typing import IO, Any
 from interknap._formats.output import StrPath
 from interknap._formats.results import check_version, dumps, loads
 from interknap._model.errors import InputError
+from interknap._runtime.locks import try_lock, unlock
 
 Record = dict[str, Any]
 Runs = StrPath | Iterable[Mapping[str, Any]]
@@ -79,16 +79,12 @@ def open_log(path: StrPath) -> Iterator[RunLog]:
     if os.path.exists(path) and not os.path.isfile(path):
         raise InputError(f"{path}: runs must go to a regular file, so that a batch can resume")
     with open(path, "ab", buffering=0) as stream:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(f"{path}: another batch is writing to this file") from None
-            except OSError:
-                pass  # some network file systems have no locks
-        yield RunLog(stream, path)
+        if not try_lock(stream):
+            raise InputError(f"{path}: another batch is writing to this file")
+        try:
+            yield RunLog(stream, path)
+        finally:
+            unlock(stream)
 
 
 def _scan(stream: IO[bytes], path: StrPath) -> tuple[list[Record], int, bool]:

@@ -1,13 +1,14 @@
 """The process in which runs happen, one after another, so that a crash costs one run."""
 
 import gc
+import logging
 import os
 import pickle
 import sys
+import time
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from queue import SimpleQueue
 from threading import Thread
 from typing import Any
 
@@ -15,45 +16,56 @@ import psutil
 
 from interknap._experiments.generate import generate
 from interknap._experiments.inputs import digest
-from interknap._experiments.job import CRASHED, ERROR, Job, failure
+from interknap._experiments.job import CRASHED, ERROR, Job, Notice, failure
 from interknap._formats.reading import read
 from interknap._formats.results import result_to_dict
 from interknap._model.errors import InputError
-from interknap._runtime.compiling import on_compile
+from interknap._runtime.compiling import log
+from interknap._runtime.kernel import use_compiled
 from interknap._solve import solve
 
 _HISTORY_KEPT = 20
+_WATCH_SECONDS = 0.5  # each look takes the GIL from a run for about 50 microseconds
 # Only the larger ones lead `auto` to its planes and corridor.
 _WARM_UPS = (("cclw", 20), ("fms-3", 20), ("fms-6", 20), ("dcs", 200), ("fms-3", 100))
 
 
-def serve() -> None:
+def serve(parent: int) -> None:
     """Answer each job on standard input with ``"ready"`` once warm, and then its outcome."""
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must stay out of the channel
 
     def send(message: object) -> None:
-        pickle.dump(message, channel)
+        channel.write(pickle.dumps(message))
         channel.flush()
 
-    requests: SimpleQueue[tuple[Job, int | None]] = SimpleQueue()
-    Thread(target=_listen, args=(requests,), daemon=True).start()
-    on_compile.set(lambda: send("compiling"))
+    class Forwarder(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            send(Notice(record.getMessage()))
+
+    log.addHandler(Forwarder())
+    log.setLevel(logging.INFO)
+    Thread(target=_end_with, args=(parent,), daemon=True).start()
+    use_compiled()  # runs are timed
     while True:
-        job, memory_share = requests.get()
+        # Only this thread reads, and only between runs. On Windows, a thread that waits on
+        # standard input blocks any other that imports a compiled module.
+        try:
+            job, memory_share = pickle.load(sys.stdin.buffer)
+        except EOFError:
+            os._exit(0)
         _warm_up(job.header["method"], job.header["threads"])
         send("ready")
         send(_outcome(job, memory_share))
 
 
-def _listen(requests: SimpleQueue[tuple[Job, int | None]]) -> None:
-    """The pipe closes when the batch ends in any way, even in mid-run, so no worker is left."""
-    try:
-        with os.fdopen(os.dup(0), "rb") as stream:
-            while True:
-                requests.put(pickle.load(stream))
-    finally:
-        os._exit(0)
+def _end_with(parent: int) -> None:
+    """Leave no worker behind, even in mid-run and however the batch ends."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_WATCH_SECONDS)
+    os._exit(0)
 
 
 @cache

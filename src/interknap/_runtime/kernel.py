@@ -1,24 +1,27 @@
-"""The decorators that turn Python functions into machine code.
+"""The decorators that turn Python functions into machine code, and the choice of when.
 
 A kernel does a bounded slice of work on arrays that Python allocated, releases the GIL and
-returns plain numbers. That is what gives time limits, Ctrl-C, progress and threads. Kernels
-cannot allocate: without Numba's reference counting, slices and named tuples of arrays are free.
+returns plain numbers. That is what gives time limits, Ctrl-C, progress and threads.
+docs/architecture.md has the rules that it must follow.
+
+Importing Numba takes longer than solving a small table in plain Python, and compiling far longer.
+So a process runs its kernels uncompiled until that has cost a moment, and compiled from then on.
 """
 
-import os
+import inspect
 from collections.abc import Callable
-from contextvars import copy_context
-from functools import partial
-from threading import Thread
+from contextlib import suppress
+from functools import cached_property, partial
+from importlib import import_module
+from time import perf_counter
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core.compiler_lock import global_compiler_lock
 
-from interknap._runtime.cache import KernelCache
-from interknap._runtime.compiling import paused_clock
-from interknap._runtime.team import Errand
+from interknap._runtime import cache, uncompiled
+from interknap._runtime.compiling import AUTO, NEVER, InternalsChanged, mode, paused_clock
+from interknap._runtime.definition import Definition
+from interknap._runtime.team import Team, undisturbed
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,60 +29,120 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 #: a literal argument compiles its callee once more.
 wide = cast(Callable[[Any], int], np.int64)
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# The seconds that a process may spend in uncompiled kernels: about what it costs to import
+# Numba and load. If it would have to compile, it may spend more, above all on a table so short
+# that it is likely to end first.
+_SECONDS_BEFORE_LOADING = 0.3
+_SECONDS_BEFORE_COMPILING, _SECONDS_FOR_FEW_ITEMS = 0.5, 5.0
+_FEW_ITEMS = 30
 
-if hasattr(os, "register_at_fork"):
-    # A child forked while another thread compiles would wait for that thread's lock for ever.
-    os.register_at_fork(
-        before=global_compiler_lock.acquire,
-        after_in_parent=global_compiler_lock.release,
-        after_in_child=global_compiler_lock.release,
-    )
+KERNELS: list["Kernel"] = []
+
+_native: Any = None  # the module, once Numba is imported
+_compiled_only = False
+_spent = 0.0
+_items = 0
+
+
+class Subkernel(Definition):
+    """A function that only kernels call. Called from Python, as by a test, it runs uncompiled."""
+
+    def __call__(self, *arguments: Any) -> Any:
+        return uncompiled.run(self, arguments)
+
+
+class Kernel(Definition):
+    """A function that Python calls."""
+
+    is_entry = True
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        #: Once the kernel is compiled, this is Numba's dispatcher.
+        self.call: Callable[..., Any] = self._call_unready
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        if named:
+            bound = inspect.signature(self.py_func).bind(*arguments, **named)
+            bound.apply_defaults()
+            arguments = bound.args
+        try:
+            return self.call(*arguments)
+        except InternalsChanged:
+            self.call = _native.entry(self)
+        return self(*arguments)
+
+    @property
+    def signatures(self) -> list[Any]:
+        """The types of arguments for which it has machine code in this process."""
+        return list(_native.signatures(self)) if _native else []
+
+    def _call_unready(self, *arguments: Any) -> Any:
+        global _compiled_only, _native, _spent
+        if mode() == NEVER:
+            return uncompiled.run(self, arguments)
+        with paused_clock():
+            if mode() == AUTO and not _compiled_only:
+                Team.solo, began = True, perf_counter()
+                with suppress(uncompiled.MustCompile):
+                    seconds = _SECONDS_BEFORE_LOADING - _spent
+                    outcome = uncompiled.attempt(self, arguments, seconds, self._extra_seconds)
+                    _spent += perf_counter() - began
+                    return outcome
+                _spent = 0.0  # if Ctrl-C ends the compile, a result can still be drawn up
+            _native = undisturbed(partial(import_module, "interknap._runtime.native"))
+            self.call = entry = _native.entry(self)
+        try:
+            outcome = entry(*arguments)
+        except KeyboardInterrupt:
+            self.call = self._call_unready
+            raise
+        use_compiled()
+        return outcome
+
+    def _extra_seconds(self) -> float:
+        if self._seems_cached:
+            return 0.0
+        most = _SECONDS_FOR_FEW_ITEMS if _items <= _FEW_ITEMS else _SECONDS_BEFORE_COMPILING
+        return most - _SECONDS_BEFORE_LOADING
+
+    @cached_property
+    def _seems_cached(self) -> bool:
+        """Only Numba could say whether the file is for this processor and these types."""
+        return bool(cache.holds(self.file_prefix))
+
+
+def expect_items(count: int) -> None:
+    """Say how many items the coming calls are about. It changes only how soon they compile."""
+    global _items
+    _items = count
+
+
+def use_compiled() -> None:
+    """Run no more kernels uncompiled in this process, as when solves are to be timed."""
+    global _compiled_only
+    _compiled_only, Team.solo = True, False
 
 
 def kernel(function: Function) -> Function:
-    """Compile, on first use, a function that Python calls."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
-    if dispatcher is function:  # NUMBA_DISABLE_JIT
-        return function
-    dispatcher._cache = KernelCache(function)
-    dispatcher._compile_for_args = partial(_compile_undisturbed, dispatcher._compile_for_args)
-    return cast(Function, dispatcher)
-
-
-def _compile_undisturbed(compile_for: Callable[..., Any], *arguments: Any) -> Any:
-    """Compile or load off the clock, and on a thread that Ctrl-C cannot reach.
-
-    An interrupt inside Numba or LLVM is swallowed, or leaves them broken for later solves. This
-    way it only ends the wait, and the kernel is still finished and cached.
-    """
-    errand = Errand(copy_context().run, _compile_off_the_clock, compile_for, arguments)
-    try:
-        Thread(target=errand.run, name="interknap-compiler").start()
-    except RuntimeError:  # no more threads are allowed
-        errand.run()
-    return errand.outcome()
-
-
-def _compile_off_the_clock(compile_for: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    with global_compiler_lock, paused_clock():
-        return compile_for(*arguments)
-
-
-def _callee(function: Function, **options: Any) -> Function:
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function))
+    """Mark a function that Python calls."""
+    KERNELS.append(Kernel(function))
+    return cast(Function, KERNELS[-1])
 
 
 def subkernel(function: Function) -> Function:
-    """Compile a function that only kernels call. It is cached as part of its callers."""
-    return _callee(function)
+    """Mark a function that only kernels call."""
+    return cast(Function, Subkernel(function))
 
 
 def inlined(function: Function) -> Function:
     """A `subkernel` for inner loops, where a call would copy every field of its named tuples."""
-    return _callee(function, forceinline=True)
+    return cast(Function, Subkernel(function, forceinline=True))
 
 
 def summing_subkernel(function: Function) -> Function:
-    """A `subkernel` whose float sums may be added in any order, and so as vectors."""
-    return _callee(function, fastmath={"reassoc", "nsz"})
+    """A `subkernel` whose float sums may be added in any order, and so as vectors.
+
+    Sum only whole numbers in one, or uncompiled it would round differently.
+    """
+    return cast(Function, Subkernel(function, fastmath={"reassoc", "nsz"}))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from threading import Thread
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -29,18 +29,41 @@ class Errand:
             self._done.put((None, error))
 
     def outcome(self) -> Any:
-        while True:
-            try:
-                outcome, error = self._done.get(timeout=_POLL_SECONDS)
-            except Empty:
-                continue
-            if error is not None:
-                raise error
-            return outcome
+        outcome, error = take(self._done)
+        if error is not None:
+            raise error
+        return outcome
+
+
+def take(queue: SimpleQueue[Outcome]) -> Outcome:
+    """Wait for the next entry, in a way that Ctrl-C ends on every system."""
+    while True:
+        try:
+            return queue.get(timeout=_POLL_SECONDS)
+        except Empty:
+            continue
+
+
+def undisturbed(work: Callable[[], Outcome]) -> Outcome:
+    """Work on a thread that Ctrl-C cannot reach.
+
+    An interrupt inside Numba or LLVM is swallowed, or leaves them broken for later solves. This
+    way it only ends the wait.
+    """
+    errand = Errand(work)
+    try:
+        Thread(target=errand.run, name="interknap-compiler").start()
+    except RuntimeError:  # no more threads are allowed
+        errand.run()
+    return cast(Outcome, errand.outcome())
 
 
 class Team:
     """The threads of one solve. None starts until there is work for two."""
+
+    #: Set while kernels run uncompiled. Threads would gain nothing then, a call that is given up
+    #: must undo only its own writes, and a compile must be waited for where Ctrl-C can end it.
+    solo = False
 
     def __init__(self, threads: int) -> None:
         self._threads = threads
@@ -49,7 +72,7 @@ class Team:
 
     def map(self, work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> list[Outcome]:
         """Do short tasks at once, the first on the calling thread."""
-        if len(tasks) < 2 or not self._hire(min(len(tasks), self._threads) - 1):
+        if len(tasks) < 2 or self.solo or not self._hire(min(len(tasks), self._threads) - 1):
             return [work(task) for task in tasks]
         others = [Errand(work, task) for task in tasks[1:]]
         for errand in others:

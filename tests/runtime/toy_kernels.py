@@ -1,0 +1,43 @@
+"""Kernels that compile in a moment, to stand for the engine's."""
+
+import logging
+
+import numpy as np
+
+from interknap._runtime import compilers
+from interknap._runtime import kernel as policy
+from interknap._runtime.kernel import kernel, subkernel
+
+
+@subkernel
+def _bump(row):
+    row[0] += 1
+
+
+@kernel
+def count(row, turns):
+    for _ in range(turns):
+        _bump(row)
+    return row[0]
+
+
+@kernel
+def halve(number, by=2):
+    return number // by
+
+
+def warm_up():
+    for kind in np.int64, np.float64:
+        count(np.zeros(1, kind), 1)
+    halve(4)
+
+
+def stand_in():
+    """Have the full compile take these kernels, and return the list of what is logged."""
+    compilers._PROGRAM = compilers._PROGRAM.replace("interknap._engine.warm_up", __name__)
+    policy._SECONDS_FOR_FEW_ITEMS = policy._SECONDS_BEFORE_LOADING
+    messages, handler = [], logging.Handler()
+    handler.emit = lambda record: messages.append(record.getMessage())
+    logging.getLogger("interknap").addHandler(handler)
+    logging.getLogger("interknap").setLevel(logging.DEBUG)
+    return messages
