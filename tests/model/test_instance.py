@@ -98,7 +98,7 @@ def test_a_tenth_and_two_tenths_fit_in_three_tenths(kind):
 def test_floats_are_taken_by_their_shortest_spelling():
     rng = random.Random(1)
     for _ in range(2000):
-        size, places = 10 ** rng.randrange(8), rng.randrange(11)
+        size, places = 10 ** rng.randrange(8), rng.randrange(8)
         floats = [round(rng.random() * size, places) for _ in range(2)]
         assert make(profits=floats) == make(profits=[Decimal(repr(x)) for x in floats])
 
@@ -111,7 +111,8 @@ def test_a_finer_capacity_is_kept_but_does_not_scale_the_weights():
 
 
 @pytest.mark.parametrize(
-    "profits", [[1e6, 1 / 3], [Fraction(1, 2**61 - 1), Fraction(10**10, 2**31 - 1)], [1, 1e-300]]
+    "profits",
+    [[1e6, Decimal(1) / 3], [Fraction(1, 2**61 - 1), Fraction(10**10, 2**31 - 1)], [1, 1e-300]],
 )
 def test_numbers_too_fine_to_scale_get_an_offer_of_rounding_that_works(profits):
     with pytest.raises(InputError, match="too fine") as caught:
@@ -122,7 +123,7 @@ def test_numbers_too_fine_to_scale_get_an_offer_of_rounding_that_works(profits):
 
 
 def test_rounding_takes_ties_to_even_by_the_decimal_spelling():
-    instance = make(profits=[2.675, 2.665], capacity=0.1 + 0.2, round_to=2)
+    instance = make(profits=[2.675, 2.665], capacity=0.304, round_to=2)
     assert instance == make(profits=[2.68, 2.66], capacity=0.3)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interknap._model.errors import InputError
+from interknap._model.noise import Denoised
 from interknap._model.numbers import INFINITY, exact, rounded, simplest, unscale
 from interknap._model.result import Number
 
@@ -20,6 +21,7 @@ from interknap._model.result import Number
 MAX_TOTAL = 2**61
 
 # No two decimals of 15 digits share a double, so one that matches is its shortest spelling.
+# With all 15 and more than cents, it may yet be noise, which `Denoised` decides.
 _SURE_DIGITS = 15
 
 # Where the costs pass the limit on their total, people's stand-ins for infinity are set aside:
@@ -110,18 +112,32 @@ def make_column(
         if total(column.wholes, counts) <= MAX_TOTAL:
             return column
     entries: Any = values.numbers() if isinstance(values, Column) else values
-    numbers = _check_each(entries, field, place)
+    if isinstance(entries, np.ndarray) and (entries.dtype == float or entries.dtype.kind in "iu"):
+        entries = entries.tolist()
+    repeats = [1] * len(entries) if copies is None else copies.tolist()
+    # A profit is only ever added up, so it stays a decimal, as the value of a solve then does.
+    denoised = Denoised(entries if round_to is None else (), allow_fractions=field != "profits")
+    numbers = _check_each(denoised.entries() if round_to is None else entries, field, place)
     if round_to is not None:
         numbers = [x if x is INFINITY else rounded(x, round_to) for x in numbers]
-    repeats = [1] * len(numbers) if copies is None else copies.tolist()
     aside = {at: x for at, x in enumerate(numbers) if x is INFINITY or x < 0}
     column = _scale_exact(numbers, aside, repeats)
     if column is None and field == "costs" and (huge := _huge(numbers)):
         column = _scale_exact(numbers, aside := aside | huge, repeats)
     if column is None:
         rest = [0 if at in aside else number for at, number in enumerate(numbers)]
-        raise _too_large(rest, field, place, repeats)
+        if denoised.coarsen(_places_that_fit(rest, repeats)):
+            column = _scale_exact(_check_each(denoised.entries(), field, place), aside, repeats)
+        if column is None:
+            raise _too_large(rest, field, place, repeats)
+    denoised.report(field, place)
     return column
+
+
+def _places_that_fit(numbers: list[Number], counts: list[int]) -> int:
+    """The most decimal places at which the total is within the limit; negative if none is."""
+    size = sum(float(min(x, MAX_TOTAL)) * max(n, 1) for x, n in zip(numbers, counts, strict=True))
+    return math.floor(math.log10(MAX_TOTAL / 2 / max(size, 1e-280)))
 
 
 def _check_each(values: Iterable[object], field: str, place: Place) -> list[Number]:
@@ -171,7 +187,7 @@ def _scale_plain(values: Sequence[Any] | NDArray[Any], round_to: int | None) -> 
         return None
     for places in range(1 + min(_SURE_DIGITS, _SURE_DIGITS if round_to is None else round_to)):
         scale = 10**places
-        if float(values.max(initial=0)) * scale >= 10**_SURE_DIGITS:
+        if float(values.max(initial=0)) * scale >= 10 ** (_SURE_DIGITS - (places > 2)):
             break
         digits = np.rint(values * scale)
         if (digits / scale == values).all():

@@ -80,7 +80,8 @@ class Instance:
     profits, weights, costs
         A number for each item, in a list, a NumPy array or a pandas column. Only a profit may be
         negative. ``costs`` may be one number for all, and an infinite cost cannot be paid.
-        Ints, Decimals and Fractions are exact, and a float stands for its shortest spelling.
+        Ints, Decimals and Fractions are exact. A float stands for its shortest spelling, less
+        any floating-point noise: ``0.1 * 3`` is 0.3, and other computed floats keep 12 digits.
         Scaled to whole numbers, each column may total at most ``2**61``.
     capacity
         The most weight that the follower may pack, or a share of the total such as ``"25%"``.
@@ -91,11 +92,16 @@ class Instance:
     names
         A name for each item.
     round_to
-        Round every number to so many decimal places first. By default none is rounded.
+        Round every number to so many decimal places first, with ties to even.
     never_block, always_block
         Items that the leader may not block, and items that it must block and pay for, with all
         their copies. Give names, positions from 0, or a truth value for each item. The attributes
         are sorted positions, and ``never_block`` includes the items of infinite cost.
+
+    Warns
+    -----
+    UserWarning
+        For each column in which floats were rounded.
 
     Raises
     ------
