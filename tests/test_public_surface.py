@@ -70,7 +70,8 @@ ATTRIBUTES = {
 READING = (
     "--budget --capacity --copies-column --cost-column --decimal --encoding "
     "--format --keep-row --name-column --profit-column --round-to --sheet "
-    "--skip-row --weight-column"
+    "--skip-row --weight-column --unit-costs --never-block --always-block "
+    "--never-block-column --always-block-column"
 )
 FLAGS = {
     "solve": "--aux --gap --index --json --memory-limit --method --out --plot --start "
@@ -151,7 +152,8 @@ def test_the_public_names_are_these():
 def test_the_functions_keep_their_signatures():
     assert {name: signature(getattr(interknap, name)) for name in SIGNATURES} == SIGNATURES
     assert ReadOptions.__optional_keys__ == words(
-        "format capacity budget round_to encoding columns decimal sheet skip_rows keep_rows"
+        "format capacity budget round_to encoding columns decimal sheet skip_rows keep_rows "
+        "costs never_block always_block"
     )
 
 
@@ -164,7 +166,7 @@ def test_the_words_that_stand_for_choices_are_these():
     statuses = words("optimal feasible gap_limit time_limit memory_limit interrupted")
     assert {x.name: x.value for x in interknap.Status} == {x.upper(): x for x in statuses}
     assert set(METHODS) == words("auto comb comb-weak comb-greedy greedy approx dcs")
-    assert set(READ_FORMATS) == words("ki mps dcs tang beck json csv tsv xlsx")
+    assert set(READ_FORMATS) == words("ki mps dcs tang beck json csv tsv xlsx xls ods")
 
 
 def test_the_commands_keep_their_flags():

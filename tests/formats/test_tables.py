@@ -9,6 +9,7 @@ from openpyxl import Workbook
 
 from interknap import InputError, Instance
 from interknap._formats import limits
+from interknap._formats.tables.render import render_items
 
 LIMITS = {"capacity": 9, "budget": 2}
 HEADER = "name,profit,weight,cost\n"
@@ -90,10 +91,10 @@ def test_a_guessed_code_page_is_mentioned_and_can_be_given(parse):
         (HEADER, "no items below the header"),
         (HEADER[:-1] + ",format_version\na,1,2,3,3\n", "newer than this release"),
         (workbook(ROWS, ROWS), "choose one with --sheet"),
-        (workbook([*ROWS, ["=A2", "=B2", "=C2", "=D2"]]), "row 4, column B ('profit') has a form"),
+        (workbook([*ROWS, ["=A2", "=B2", "=C2", "=D2"]]), "row 4, column A ('name') has a form"),
         (workbook([*ROWS, ["x", True, 1, 1]]), "'True' is not a number"),
-        (workbook(ROWS)[:-30], "not an xlsx workbook, or it is damaged"),
-        (b"\xd0\xcf\x11\xe0\x00", "an old .xls"),
+        (workbook(ROWS)[:-30], "not a workbook, or it is damaged"),
+        (b"\xd0\xcf\x11\xe0\x00", "not a workbook"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
 )
@@ -131,6 +132,7 @@ def test_an_analysts_budget_column_is_not_the_budget(parse):
         parse("profit,weight,cost,capacity,budget\n1,2,3,4,5\n")
 
 
+@pytest.mark.filterwarnings("ignore:.*noise")
 def test_a_workbook_is_read_to_the_digits_that_it_shows(parse):
     instance = parse(workbook([ROWS[0], ["a", 1.1 * 1.1 + 1e-15, 1.234, 1]]), **LIMITS)
     assert (instance.profits, instance.weights) == ((Decimal("1.21"),), (Decimal("1.234"),))
@@ -183,3 +185,91 @@ def test_a_first_column_of_words_is_offered_as_the_names(parse):
     assert parse(text, columns={"name": "Site"}, **LIMITS).names == ("a", "b", "c")
     assert parse(text, columns={"name": None}, **LIMITS).names is None
     assert parse(text.replace("b,", "a,"), **LIMITS).names is None
+
+
+@pytest.mark.parametrize(
+    ("cell", "profit"),
+    [
+        *((" $ 1,234.50 ", "1234.5"), (" $ -   ", "0"), ("- €", "0"), ("\u2013", "0")),
+        *(("(3.00)", "-3"), (" $ (1,234.50)", "-1234.5"), ("($3.00)", "-3"), ("-$3", "-3")),
+        *(("$-3", "-3"), ("3,5-", "-3.5"), ("(3,50 €)", "-3.5"), ("-3,50 €", "-3.5")),
+    ],
+)
+def test_accounting_formats_are_numbers(parse, cell, profit):
+    assert parse(f'{HEADER}a,"{cell}",2,3\n', **LIMITS).profits == (Decimal(profit),)
+
+
+def test_a_bare_dash_for_a_cost_is_zero_but_may_have_meant_never(parse):
+    with pytest.warns(UserWarning, match="is a dash, taken as a cost of 0; write inf"):
+        assert parse(HEADER + "a,1,2,-\n", **LIMITS).costs == (0,)
+
+
+@pytest.mark.parametrize("cost", ["inf", "Infinity", "∞", "never", "1e30", "1E+99"])
+def test_a_cost_may_say_never(parse, cost):
+    table = THREE.replace(",6", f",{cost}")
+    assert parse(table, **LIMITS).never_block == (1,)
+    assert parse(table, costs=1, capacity=9, budget="100%") == Instance(
+        [1, 4, 7], [2, 5, 9], [1, float("inf"), 1], 9, 2, names=["a", "b", "c"]
+    )
+
+
+def with_column(header, *cells):
+    return "".join(f"{a},{b}\n" for a, b in zip(THREE.split(), (header, *cells), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("table", "never", "always"),
+    [
+        (with_column("Never block", "", "x", "No"), (1,), ()),
+        (with_column("always_block", "TRUE", "FALSE", "0"), (), (0,)),
+        (with_column("Blockable?", "yes", "no", "yes"), (1,), ()),
+        (with_column("Block", "always", "", "Never"), (2,), (0,)),
+        (with_column("Block", "A", "1", "yes"), (), ()),
+    ],
+)
+def test_a_column_may_force_items(parse, table, never, always):
+    instance = parse(table, capacity=9, budget=3)
+    assert (instance.never_block, instance.always_block) == (never, always)
+
+
+def test_a_forcing_column_can_be_named_and_added_to_but_not_misspelt(parse):
+    table, columns = with_column("Listed", "y", "", ""), {"never_block": "listed"}
+    assert parse(table, columns=columns, never_block=["c"], **LIMITS).never_block == (0, 2)
+    with pytest.raises(InputError, match=r"row 3, column E .* is 'nevr'; write never, always"):
+        parse(with_column("block", "never", "nevr", ""), **LIMITS)
+    with pytest.raises(InputError, match=r"row 3, column E .* is empty; write yes or no"):
+        parse(with_column("blockable", "yes", "", "no"), **LIMITS)
+
+
+@pytest.mark.parametrize("cell", ["", "n/a", "3 kg", "#REF!"])
+@pytest.mark.parametrize("column", [1, 2, 3])
+def test_nobody_is_advised_to_skip_an_item(parse, cell, column):
+    row = ["d", "1", "1", "1"]
+    row[column] = cell
+    with pytest.raises(InputError, match="row 5") as caught:
+        parse(THREE + ",".join(row), **LIMITS)
+    assert "skip" not in str(caught.value)
+    assert ("inf if" in str(caught.value)) == (column == 3)
+
+
+@pytest.mark.parametrize("row", ["Source: the depot,,,", ",EUR,kg,EUR"])
+def test_a_row_without_numbers_may_be_skipped(parse, row):
+    with pytest.raises(InputError, match="if it is no item, leave it out with --skip-row 5"):
+        parse(THREE + row, **LIMITS)
+
+
+def test_a_row_without_a_name_is_an_item_unless_it_is_a_subtotal(parse):
+    assert parse(THREE + ",7,9,8\nd,1,1,1\n", **LIMITS).names == ("a", "b", "c", "", "d")
+    with pytest.raises(InputError, match=r"row 5.* looks like a row of totals"):
+        parse(THREE + ",12,16,17\nd,1,1,1\n", **LIMITS)
+
+
+def test_other_columns_are_kept_under_headers_that_no_reader_mistakes(parse):
+    text = "name,Margin,profit,weight,cost,qty,,Zone\na,1,9,2,3,5,=x,-4\n"
+    instance = parse(text, columns={"profit": "Margin", "copies": None}, **LIMITS)
+    rendered = "".join(render_items(instance.replace(budget=2), {}, others=True))
+    assert rendered.splitlines() == [
+        'name,profit,weight,cost,"other profit","other qty",other,Zone,format_version',
+        '"a",1,2,3,9,5,"\'=x",-4,1',
+    ]
+    assert parse(rendered, **LIMITS) == instance

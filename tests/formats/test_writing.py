@@ -1,6 +1,7 @@
 import csv
 import errno
 import os
+import pickle
 import random
 import warnings
 from fractions import Fraction
@@ -10,7 +11,7 @@ import highspy
 import pytest
 from exhaustive import optimum
 
-from interknap import InputError, Instance, read, write, write_plan
+from interknap import InputError, Instance, read, solve, write, write_plan
 from interknap._cli.main import main
 from interknap._formats.output import atomic_write
 
@@ -23,7 +24,8 @@ def random_instance(rng):
     columns = [[Fraction(rng.randrange(9), scale) for _ in range(size)] for _ in range(3)]
     amounts = [Fraction(rng.randrange(12), rng.choice([scale, 7])) for _ in range(2)]
     copies = rng.choice([None, [rng.randrange(3) for _ in range(size)]])
-    return Instance(*columns, *amounts, copies, rng.choice([None, rng.choices(NAMES, k=size)]))
+    names = rng.choice([None, rng.choices(NAMES, k=size)])
+    return Instance(*columns, *amounts, copies, names)
 
 
 def best(instance):
@@ -32,6 +34,7 @@ def best(instance):
     return optimum(*columns, instance.capacity, instance.budget, instance.copies)
 
 
+@pytest.mark.filterwarnings("ignore:.*(noise|whole column)")
 @pytest.mark.parametrize("name", ["x.ki", "x.csv", "x.json", "x.json.gz", "x.mps", "x.mps.gz"])
 def test_a_round_trip_loses_nothing_or_says_so(tmp_path, name):
     rng, lossless = random.Random(name), 0
@@ -63,6 +66,58 @@ def test_each_file_that_we_write_matches_its_sample(tmp_path, depot, depot_resul
         write_plan(tmp_path / name, depot, depot_result)
     written = {path.name: path.read_text() for path in tmp_path.iterdir()}
     assert written == {path.name: path.read_text() for path in SAMPLES.iterdir()}
+
+
+FORCED = Instance(
+    [11, 7, -9, 4, 13],
+    [5, 3, 4, 2, 7],
+    [3, 2, 4, 1, 5],
+    capacity=10,
+    budget=6,
+    names=list("abcde"),
+    never_block="a",
+    always_block="d",
+)
+UNPAID = FORCED.replace(costs=[3, float("inf"), 1e30, 1, 5])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("ending", ["csv", "json", "mps"])
+def test_forced_items_and_losses_come_back(tmp_path, ending):
+    write(path := tmp_path / f"x.{ending}", FORCED)
+    assert read(path) == FORCED
+
+
+@pytest.mark.parametrize("ending", ["csv", "json"])
+@pytest.mark.parametrize(
+    ("changes", "version"),
+    [
+        ({}, "1"),
+        ({"never_block": [0]}, "2"),
+        ({"always_block": [0]}, "2"),
+        ({"profits": [-1]}, "2"),
+        ({"costs": [float("inf")]}, "2"),
+    ],
+)
+def test_only_a_file_with_a_new_field_has_version_2(tmp_path, ending, changes, version):
+    instance = Instance([1], [1], [1], 1, 1).replace(**changes)
+    write(path := tmp_path / f"x.{ending}", pickle.loads(pickle.dumps(instance)))
+    text = path.read_text()
+    assert f'"format_version": {version},' in text or text.endswith(f",{version}\n")
+    assert read(path) == instance
+
+
+def test_what_a_format_cannot_force_is_refused_or_named(tmp_path):
+    with pytest.raises(InputError, match="always to be blocked"):
+        write(tmp_path / "x.ki", FORCED)
+    assert not list(tmp_path.iterdir())
+    for name, loss in (("x.ki", "just above the budget"), ("x.mps", "fixed at 0")):
+        for budget in (6, 100):
+            instance = UNPAID.replace(always_block=None, budget=budget)
+            with pytest.warns(UserWarning) as losses:
+                write(tmp_path / name, instance)
+            assert any(loss in str(warning.message) for warning in losses)
+            assert solve(read(tmp_path / name)).value == solve(instance).value == 18
 
 
 def test_highs_reads_our_mps_as_it_stands():

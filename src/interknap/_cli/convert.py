@@ -37,9 +37,10 @@ def run(args: argparse.Namespace) -> int:
     instance = load_instance(args)
     with warnings_as_notes():
         if args.output == "-":
+            pieces = RENDERERS[format](instance)
             for loss in losses(instance, format):
                 warnings.warn(loss, stacklevel=1)
-            sys.stdout.buffer.writelines(piece.encode() for piece in RENDERERS[format](instance))
+            sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
         else:
             write(args.output, instance, format=format)
     return 0

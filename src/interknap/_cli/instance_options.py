@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from interknap._formats.options import READ_FORMATS, TABLE_FIELDS, ReadOptions
+from interknap._formats.options import OPTIONAL_FIELDS, READ_FORMATS, TABLE_FIELDS, ReadOptions
 from interknap._model.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,8 +24,8 @@ def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="the instance: a table (CSV, TSV, xlsx), .ki, MPS or its aux, JSON or a text "
-        "format of the literature; - is standard input",
+        help="the instance: a table (CSV, TSV, xlsx, xls, ods), .ki, MPS or its aux, JSON or "
+        "a text format of the literature; - is standard input",
     )
     group = add_reading_arguments(parser)
     group.add_argument(
@@ -43,6 +43,17 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> argparse._Argument
             metavar="AMOUNT",
             help=f"a number, or a share of the total {column} such as 25%%; overrides the file's",
         )
+    group.add_argument(
+        "--unit-costs", action="store_true", help="every block costs 1, so the budget is a count"
+    )
+    for flag, rule in (("--never-block", "may not"), ("--always-block", "must")):
+        group.add_argument(
+            flag,
+            action="append",
+            metavar="ITEMS",
+            help=f"items that the leader {rule} block: names, or numbers from 1 such as '#3', "
+            "parted by commas; may be repeated",
+        )
     group.add_argument("--format", choices=READ_FORMATS, help="default: told from the content")
     group.add_argument(
         "--round-to", type=int, metavar="PLACES", help="round each number to so many decimals"
@@ -54,9 +65,11 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> argparse._Argument
 
 def _add_table_arguments(group: argparse._ArgumentGroup) -> None:
     for field in TABLE_FIELDS:
-        optional = "; '' for none" if field in ("name", "copies") else ""
+        optional = "; '' for none" if field in OPTIONAL_FIELDS else ""
+        word = field.replace("_", "-")
+        what = f"a yes/no column for --{word}" if "block" in word else f"the {field}"
         group.add_argument(
-            f"--{field}-column", metavar="HEADER", help=f"the header of the {field}{optional}"
+            f"--{word}-column", metavar="HEADER", help=f"the header of {what}{optional}"
         )
     group.add_argument(
         "--decimal",
@@ -81,6 +94,9 @@ def read_options(args: argparse.Namespace) -> ReadOptions:
         format=args.format,
         capacity=args.capacity,
         budget=args.budget,
+        costs=1 if args.unit_costs else None,
+        never_block=args.never_block,
+        always_block=args.always_block,
         round_to=args.round_to,
         encoding=args.encoding,
         columns={field: name for field, name in headers.items() if name is not None} or None,

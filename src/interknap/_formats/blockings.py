@@ -4,33 +4,57 @@ from __future__ import annotations
 
 import csv
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from functools import cache, partial
 from itertools import islice
 from typing import Any
 
 from interknap._formats import limits
-from interknap._formats.mps.render import column_pairs, model_pairs
+from interknap._formats.mps.render import model_pairs, namings
 from interknap._formats.results import check_version, loads
+from interknap._formats.source import unpack
 from interknap._formats.tables.delimited import DELIMITERS, split_rows
 from interknap._formats.tables.header import MAX_TITLE_ROWS, Header, Row, fold, match_columns
 from interknap._formats.tables.items import column_cells, own_rows
 from interknap._formats.tables.render import unescape_name
-from interknap._formats.text import numbered_lines, plain_number, quote
+from interknap._formats.tables.workbook import is_workbook, sheets
+from interknap._formats.text import decode, numbered_lines, plain_number, quote
 from interknap._model.errors import InputError
-from interknap._model.instance import Instance
+from interknap._model.instance import Instance, finder_of
 
 # MIP solvers report a whole number to within such a tolerance.
 _TOLERANCE = Decimal("1e-5")
-_NUMBERED = re.compile(r"#([1-9][0-9]{0,9})")
 _COMMENT = re.compile(r"\s*#+(\s|$)")
 _YES_NO = {"true": 1, "yes": 1, "false": 0, "no": 0}
 
 
-def parse_blocking(text: str, instance: Instance) -> list[int]:
+def parse_plan(data: bytes, instance: Instance) -> list[int]:
+    """The blocking in a file of any kind: text or a workbook, and perhaps gzipped."""
+    data = unpack(data)
+    if not is_workbook(data):
+        return _from_text(decode(data)[0], instance)
+    tables = {}
+    for title, sheet in sheets(data).items():
+        if header := _plan_header(body := iter(sheet.rows)):
+            tables[title] = (header, body)
+    # A sheet beside the plan, such as its summary, may have the word among its labels.
+    own = [title for title, (header, _) in tables.items() if "item_number" in header.cells]
+    if len(titles := own or list(tables)) != 1:
+        found = (
+            f"the sheets {', '.join(map(quote, titles))} each have" if titles else "no sheet has"
+        )
+        raise InputError(f"{found} a column called 'blocked'; a plan is one such table")
+    return _from_table(*tables[titles[0]], instance, is_sheet=True)
+
+
+def _plan_header(rows: Iterator[Row]) -> Header | None:
+    for number, cells in islice(rows, MAX_TITLE_ROWS):
+        if "blocked" in map(fold, cells):
+            return Header(number, cells, match_columns(cells, {}))
+    return None
+
+
+def _from_text(text: str, instance: Instance) -> list[int]:
     text = text.rstrip()
     if not text:
         raise InputError("the file is empty; a plan that blocks nothing is written []")
@@ -41,9 +65,8 @@ def parse_blocking(text: str, instance: Instance) -> list[int]:
         raise InputError("the JSON is cut short")
     for delimiter in DELIMITERS if re.search("(?i)blocked", text[: 2**17]) else "":
         rows = split_rows(text, delimiter)
-        for number, cells in islice(rows, MAX_TITLE_ROWS):
-            if "blocked" in map(fold, cells):
-                return _from_table(Header(number, cells, match_columns(cells, {})), rows, instance)
+        if header := _plan_header(rows):
+            return _from_table(header, rows, instance)
     return _from_list(text, instance)
 
 
@@ -66,40 +89,12 @@ def _in_order(counts: list[int], instance: Instance) -> list[int]:
 
 
 def _by_name(named: Iterable[tuple[str, int]], instance: Instance) -> list[int]:
-    names = instance.names or ()
-    positions = {name: at for at, name in enumerate(names)}
-    # A model's items are named after the follower's columns, but the leader's do the blocking.
-    if model := instance._model_names:
-        positions = {name: at for at, name in enumerate(model.leader)} | positions
-    uses, counts = Counter(names), [0] * len(instance)
-    spellings = cache(partial(_spellings, tuple(positions)))
+    finder, counts = finder_of(instance), [0] * len(instance)
     for name, count in named:
-        if name not in positions and len(alike := spellings().get(_loosely(name), [])) == 1:
-            name = alike[0]
-        # Summaries call an item by its number, from 1, where it has no name.
-        if (match := _NUMBERED.fullmatch(name)) and int(match[1]) <= len(instance):
-            positions.setdefault(name, int(match[1]) - 1)
-        if name not in positions:
-            hint = "" if names else f"; its items are called #1 to #{len(instance)}"
-            raise InputError(f"the instance has no item called {quote(name)}{hint}")
-        if count and uses[name] > 1:
-            raise InputError(
-                f"{uses[name]} items are called {quote(name)}; give a count for each item instead"
-            )
-        counts[positions[name]] += count
+        # Which of several namesakes is not blocked does not matter.
+        if count or not finder.matches(name):
+            counts[finder.position(name)] += count
     return counts
-
-
-def _loosely(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
-
-
-def _spellings(names: Iterable[str]) -> dict[str, list[str]]:
-    """The names, grouped by what is left without letter case and stray spaces."""
-    groups: dict[str, list[str]] = {}
-    for name in names:
-        groups.setdefault(_loosely(name), []).append(name)
-    return groups
 
 
 def _line_up(counts: list[int], names: Sequence[str] | None, instance: Instance) -> list[int]:
@@ -114,7 +109,7 @@ def _from_json(content: Any, instance: Instance) -> list[int]:
     if isinstance(content, dict):
         check_version(content)
         if "upper_level_decisions" in content:
-            return _from_solution(content["upper_level_decisions"], instance)
+            return _from_solution(content, instance)
         content, names = content.get("blocked"), content.get("names")
     if isinstance(content, dict):
         return _by_name(((k, _count(v, quote(k))) for k, v in content.items()), instance)
@@ -131,13 +126,18 @@ def _from_json(content: Any, instance: Instance) -> list[int]:
     return _line_up(counts, names, instance)
 
 
-def _from_solution(decisions: Any, instance: Instance) -> list[int]:
+def _from_solution(solution: dict[str, Any], instance: Instance) -> list[int]:
+    decisions = solution["upper_level_decisions"]
     if not isinstance(decisions, dict):
         raise InputError("upper_level_decisions must map the names of columns to values")
-    items = {pair.leader: pair.item for pair in model_pairs(instance)}
-    if not decisions.keys() <= items.keys():
-        written = {pair.leader: pair.item for pair in column_pairs(instance)}
-        items = written if decisions.keys() <= written.keys() else items
+    own = model_pairs(instance)
+    ways = [{pair.leader: pair.item for pair in pairs} for pairs in (own, *namings(instance))]
+    if (model := instance._model_names) and model.is_shortcut:
+        # Version 0.1 gave the leader the follower's names, all in order and with no difficulty.
+        first = {pair.follower: pair.item for pair in own}
+        is_ours = list(decisions) == list(first) and solution.get("difficulty", "") is None
+        ways.insert(0 if is_ours else 1, first)
+    items = next((way for way in ways if decisions.keys() <= way.keys()), ways[0])
     counts = [0] * len(instance)
     for column, value in decisions.items():
         if column not in items:
@@ -146,7 +146,9 @@ def _from_solution(decisions: Any, instance: Instance) -> list[int]:
     return counts
 
 
-def _from_table(header: Header, body: Iterable[Row], instance: Instance) -> list[int]:
+def _from_table(
+    header: Header, body: Iterable[Row], instance: Instance, is_sheet: bool = False
+) -> list[int]:
     rows, headers = list(body), list(map(fold, header.cells))
     own = own_rows(header, rows)
     if headers.count("blocked") > 1:
@@ -161,8 +163,13 @@ def _from_table(header: Header, body: Iterable[Row], instance: Instance) -> list
 
     counts, names = counts_under("blocked"), None
     if "name" in header.matches:
+        known = set(instance.names or ())
         cells_of_names = zip(rows, column_cells(rows, header.matches["name"][0]), strict=True)
-        names = [unescape_name(c) if n in own else c.strip() for (n, _), c in cells_of_names]
+        # Our CSV escapes names. Our workbook does not, but one that was saved from the CSV does.
+        names = [
+            c.strip() if n not in own else c if is_sheet and c in known else unescape_name(c)
+            for (n, _), c in cells_of_names
+        ]
     if "item_number" in headers:
         numbers = counts_under("item_number")
         if sorted(numbers) == list(range(1, len(instance) + 1)):

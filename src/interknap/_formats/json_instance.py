@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 from interknap._formats import limits
-from interknap._formats.record import Record
-from interknap._formats.results import FORMAT_VERSION, check_version, dumps, loads
+from interknap._formats.record import Record, with_floats
+from interknap._formats.results import check_version, dumps, loads
 from interknap._formats.text import plain_number, quote
+from interknap._formats.versions import version_of
 from interknap._model.errors import InputError
-from interknap._model.instance import Instance
+from interknap._model.instance import FORCED, Instance
+from interknap._model.numbers import INFINITY
 
 _LISTS = ("profits", "weights", "costs", "copies", "names")
-_OUR_KEYS = {field: field for field in ("capacity", "budget", *_LISTS)}
+_OUR_KEYS = {field: field for field in ("capacity", "budget", *_LISTS, *FORCED)}
 _BECK_KEYS = {
     "profits": "profits",
     "weights": "follower weights",
@@ -40,8 +43,11 @@ def parse_json(text: str, format: str | None) -> list[Record]:
     keys = _BECK_KEYS if format == "beck" or (format is None and has_beck_keys) else _OUR_KEYS
     _check_keys(content, keys)
     fields: dict[str, Any] = {field: content.get(key) for field, key in keys.items()}
-    for field in fields.keys() - {"names"}:
+    for field in fields.keys() - {"names", *FORCED}:
         fields[field] = _with_numbers(fields[field])
+    # What we wrote is exact. Another program's long numbers are its floats.
+    if "format_version" not in content:
+        fields = with_floats(fields)
     size = _with_numbers(content.get("size", len(fields["profits"])))
     if keys is _BECK_KEYS and size != len(fields["profits"]):
         raise InputError(f"size is {quote(str(size))}, but profits has {len(fields['profits'])}")
@@ -53,29 +59,35 @@ def _check_keys(content: dict[str, Any], keys: dict[str, str]) -> None:
         entries = content.get(keys[field])
         if isinstance(entries, list):
             limits.check_item_count(len(entries))
+        elif field == "costs" and isinstance(entries, int | Decimal):
+            content[keys[field]] = [entries] * len(content["profits"])
         elif entries is not None or field not in ("copies", "names"):
             raise InputError(f"the JSON needs the key {keys[field]!r}, with a list of the items")
     for key, value in content.items():
         # Such a list may be a misspelt `copies`, or belong to another problem.
         if key not in keys.values() and isinstance(value, list):
             raise InputError(
-                f"the JSON has a list under the unknown key {quote(key)}; remove it, or use one "
-                f"of the keys {', '.join(keys.values())}"
+                f"the JSON has a list under the unknown key {quote(key)}; the known keys are "
+                f"{', '.join(keys.values())}. Remove the list only if it is no part of the problem"
             )
 
 
 def _with_numbers(value: Any) -> Any:
-    """JSON has no fractions, so they are written as text."""
+    """JSON has no fractions and no infinity, so they are written as text."""
     if isinstance(value, list) and str in set(map(type, value)):
         return [_with_numbers(entry) if isinstance(entry, str) else entry for entry in value]
     if isinstance(value, str) and (number := plain_number(value.strip())) is not None:
         return number
-    return value
+    return INFINITY if value in ("inf", "Infinity") else value
 
 
 def render_json(instance: Instance) -> Iterator[str]:
-    yield f'{{\n  "format_version": {FORMAT_VERSION}'
-    for field in _OUR_KEYS:
-        if (value := getattr(instance, field)) is not None:
+    yield f'{{\n  "format_version": {version_of(instance)}'
+    fields = {field: getattr(instance, field) for field in _OUR_KEYS}
+    fields |= {field: positions or None for field, positions in instance._forced.items()}
+    if instance._columns["costs"].aside:
+        fields["costs"] = ["inf" if cost is INFINITY else cost for cost in instance.costs]
+    for field, value in fields.items():
+        if value is not None:
             yield f',\n  "{field}": {dumps(value)}'
     yield "\n}\n"

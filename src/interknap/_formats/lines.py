@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from interknap._formats import limits
-from interknap._formats.record import Record
+from interknap._formats.record import Record, with_floats
 from interknap._formats.text import (
     numbered_lines,
     parse_count,
@@ -17,8 +17,9 @@ from interknap._formats.text import (
     plain_number,
     quote,
 )
+from interknap._model.columns import total
 from interknap._model.errors import InputError
-from interknap._model.instance import Instance, Locate
+from interknap._model.instance import Instance, Locate, Scaled
 from interknap._model.numbers import exact, spell, unscale
 from interknap._model.result import Number
 
@@ -124,7 +125,7 @@ def parse_ki(text: str) -> list[Record]:
             lines.take("metadata")
             continue
         seen.add(key)
-    return [Record(fields, lines.locator())]
+    return [Record(with_floats(fields), lines.locator())]
 
 
 def _is_metadata(key: str, values: list[str]) -> bool:
@@ -181,7 +182,22 @@ def parse_tang(text: str) -> list[Record]:
 
 
 def render_ki(instance: Instance) -> Iterator[str]:
+    """Refuse at once what the format cannot say, so that nothing is written."""
     scaled = instance._scaled
+    if scaled.always:
+        raise InputError(
+            "a .ki file cannot say that an item is always to be blocked; write CSV, JSON or MPS"
+        )
+    if scaled.never:
+        costs = scaled.costs.copy()
+        costs[list(scaled.never)] = 0
+        budget = min(scaled.budget, total(costs, scaled.copies))
+        costs[list(scaled.never)] = budget + 1
+        scaled = scaled._replace(costs=costs, budget=budget)
+    return _ki_lines(instance, scaled)
+
+
+def _ki_lines(instance: Instance, scaled: Scaled) -> Iterator[str]:
     yield f"{len(instance)}\n{scaled.capacity}\n{scaled.budget}\n"
     for column in (scaled.weights, scaled.costs, scaled.profits):
         yield " ".join(map(str, column.tolist())) + "\n"
@@ -197,6 +213,13 @@ def ki_losses(instance: Instance) -> Iterator[str]:
     scaled = instance._scaled
     if instance.names is not None:
         yield "a .ki file has no place for the items' names, so they are lost"
+    if scaled.never:
+        yield (
+            "a .ki file cannot say that an item is never to be blocked, so such items get a cost "
+            "just above the budget; that holds only until the budget is raised"
+        )
+    if instance._columns["profits"].aside:
+        yield "a .ki file holds no losses, so they become profits of 0; the optimum is the same"
     scales = (scaled.profit_scale, scaled.weight_scale, scaled.cost_scale)
     for fields, scale in zip(_SCALED_FIELDS.values(), scales, strict=True):
         if scale != 1:

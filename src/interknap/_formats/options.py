@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import SupportsFloat, TypedDict
 
-READ_FORMATS = ("ki", "mps", "dcs", "tang", "beck", "json", "csv", "tsv", "xlsx")
+WORKBOOK_FORMATS = ("xlsx", "xls", "ods")
+READ_FORMATS = ("ki", "mps", "dcs", "tang", "beck", "json", "csv", "tsv", *WORKBOOK_FORMATS)
 WRITE_FORMATS = ("ki", "csv", "json", "mps")
-PLAN_FORMATS = ("json", "csv", "bobilib")
-TABLE_FIELDS = ("profit", "weight", "cost", "name", "copies")
+OPTIONAL_FIELDS = ("name", "copies", "never_block", "always_block")
+TABLE_FIELDS = ("profit", "weight", "cost", *OPTIONAL_FIELDS)
 
 
 class ReadOptions(TypedDict, total=False):
@@ -17,6 +18,9 @@ class ReadOptions(TypedDict, total=False):
     format: str | None
     capacity: SupportsFloat | str | None
     budget: SupportsFloat | str | None
+    costs: SupportsFloat | None
+    never_block: Collection[str | int] | None
+    always_block: Collection[str | int] | None
     round_to: int | None
     encoding: str | None
     columns: Mapping[str, str | None] | None

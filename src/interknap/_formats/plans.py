@@ -16,7 +16,7 @@ from interknap._formats.answer_tables import (
     what_if_columns,
 )
 from interknap._formats.answers import render_answer
-from interknap._formats.blockings import parse_blocking
+from interknap._formats.blockings import parse_plan
 from interknap._formats.mps.render import model_pairs
 from interknap._formats.output import StrPath, atomic_write
 from interknap._formats.results import dumps, loads
@@ -140,7 +140,7 @@ def read_plan(file: File, instance: Instance) -> tuple[int, ...]:
     scaled_of(instance)
     source = load(file)
     with errors_in(source.name):
-        return tuple(parse_blocking(decode(unpack(source.data))[0], instance))
+        return tuple(parse_plan(source.data, instance))
 
 
 def claimed_value(plan: bytes) -> Number | None:

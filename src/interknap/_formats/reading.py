@@ -3,29 +3,46 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Collection
-from typing import Unpack
+from decimal import Decimal
+from typing import Any, Unpack, cast
 
 from interknap._formats import lines
 from interknap._formats.json_instance import parse_json
 from interknap._formats.mps.recognise import parse_mps
-from interknap._formats.options import READ_FORMATS, TABLE_FIELDS, ReadOptions
+from interknap._formats.options import (
+    OPTIONAL_FIELDS,
+    READ_FORMATS,
+    TABLE_FIELDS,
+    WORKBOOK_FORMATS,
+    ReadOptions,
+)
 from interknap._formats.record import Record
 from interknap._formats.source import File, Source, fetch, is_aux, is_mps, unpack
 from interknap._formats.tables.delimited import find_delimiter
-from interknap._formats.tables.items import parse_delimited, parse_workbook
+from interknap._formats.tables.frames import Frame, is_frame
+from interknap._formats.tables.items import (
+    parse_delimited,
+    parse_frame,
+    parse_workbook,
+    wanted_columns,
+)
+from interknap._formats.tables.workbook import is_workbook
 from interknap._formats.text import decode, errors_in, quote
 from interknap._model.arguments import is_whole
+from interknap._model.columns import AS_INFINITE
 from interknap._model.errors import InputError
-from interknap._model.instance import Instance, check_places
+from interknap._model.instance import FORCED, Instance, check_places, finder_of
+from interknap._model.naming import Finder
+from interknap._model.notes import note
+from interknap._model.numbers import exact
 
 _JSON_OBJECT = re.compile(r'^[ \t]*\{\s*"[^"\n]*"\s*:', re.MULTILINE)
 _LINE_PARSERS = {"ki": lines.parse_ki, "dcs": lines.parse_dcs, "tang": lines.parse_tang}
 
 
 def read(
-    file: File | Source,
+    file: File | Frame | Source,
     *,
     index: int | None = None,
     aux: File | None = None,
@@ -36,30 +53,38 @@ def read(
     Parameters
     ----------
     file
-        A path or an open file. Of an MPS and aux pair, either may be named.
+        A path, an open file, or a pandas or polars DataFrame, which is read as a table.
+        Of an MPS and aux pair, either may be named.
     index
         Which instance to take from a file of several, counting from 0.
     aux
         The aux file of an MPS file, if it is not beside it under the same name.
     format
-        One of ``ki``, ``mps``, ``dcs``, ``tang``, ``beck``, ``json``, ``csv``, ``tsv``, ``xlsx``.
+        One of ``ki``, ``mps``, ``dcs``, ``tang``, ``beck``, ``json``, ``csv``, ``tsv``, ``xlsx``,
+        ``xls``, ``ods``.
     capacity, budget
         A number, or a percentage of the total weight or cost such as ``"25%"``.
         A table needs both; any other file's own are overridden.
+    costs
+        One cost for every item, usually 1. A table then needs no column of costs. An infinite
+        cost in the file stays infinite.
+    never_block, always_block
+        Items, by name or position, to add to those that the file marks so.
     round_to
         Round every number to so many decimal places.
     encoding
         The encoding of text with no byte-order mark: by default UTF-8, or else Windows-1252.
     columns
-        The headers of a table's ``profit``, ``weight``, ``cost``, ``name`` and ``copies``, as in
-        ``{"profit": "Margin"}``. None for ``name`` or ``copies`` leaves that column unread.
+        The headers of a table's ``profit``, ``weight``, ``cost``, ``name``, ``copies``,
+        ``never_block`` and ``always_block``, as in ``{"profit": "Margin"}``. None for one of the
+        last four leaves that column unread.
     decimal
         A table's decimal mark, ``"."`` or ``","``, where its numbers do not show it.
     sheet
         The name of the sheet to take from a workbook.
     skip_rows, keep_rows
         Rows of a table to leave out, and rows that are items although they look like totals.
-        They count from 1, as a spreadsheet does.
+        They count from 1, as a spreadsheet does; the header of a DataFrame is row 1.
 
     Raises
     ------
@@ -79,7 +104,7 @@ def read(
 
 
 def read_all(
-    file: File | Source, *, aux: File | None = None, **options: Unpack[ReadOptions]
+    file: File | Frame | Source, *, aux: File | None = None, **options: Unpack[ReadOptions]
 ) -> list[Instance]:
     """Read every instance in a file, in order. The arguments are those of `read`."""
     name, records = _parse_file(file, aux, options)
@@ -88,10 +113,15 @@ def read_all(
 
 
 def _parse_file(
-    file: File | Source, aux: File | None, options: ReadOptions
+    file: File | Frame | Source, aux: File | None, options: ReadOptions
 ) -> tuple[str, list[Record]]:
     check_read_options(options)
-    source = file if isinstance(file, Source) else fetch(file, aux, options.get("format"))
+    if is_frame(file):
+        with errors_in("the DataFrame"):
+            return "the DataFrame", [parse_frame(file, options)]
+    source = (
+        file if isinstance(file, Source) else fetch(cast(File, file), aux, options.get("format"))
+    )
     with errors_in(source.name):
         return source.name, _parse(source, options)
 
@@ -107,17 +137,19 @@ def check_read_options(options: ReadOptions) -> None:
     for field, header in (options.get("columns") or {}).items():
         if field not in TABLE_FIELDS:
             raise InputError(f"columns takes the keys {', '.join(TABLE_FIELDS)}, not {field!r}")
-        if not header and field not in ("name", "copies"):
+        if not header and field not in OPTIONAL_FIELDS:
             raise InputError(f"the header of the {field} column cannot be empty")
     for rows in (options.get("skip_rows"), options.get("keep_rows")):
         if rows is not None and not (isinstance(rows, Collection) and all(map(is_whole, rows))):
             raise InputError(f"skip_rows and keep_rows take a list of row numbers, not {rows!r}")
+    if (costs := options.get("costs")) is not None:
+        exact(costs, "costs, as one cost for every item,")
     check_places(options.get("round_to"))
 
 
 def _parse(source: Source, options: ReadOptions) -> list[Record]:
     data, format = unpack(source.data), options.get("format")
-    if format == "xlsx" or (format is None and data.startswith(b"PK\x03\x04")):
+    if format in WORKBOOK_FORMATS or (format is None and is_workbook(data)):
         return [parse_workbook(data, options)]
     text, guessed = decode(data, options.get("encoding"))
     if not text or text.isspace():
@@ -126,10 +158,9 @@ def _parse(source: Source, options: ReadOptions) -> list[Record]:
     listed = (record.fields.get("names") for record in records)
     names = (name for column in listed if isinstance(column, list | tuple) for name in column)
     if guessed and (name := next((x for x in map(str, names) if not x.isascii()), None)):
-        warnings.warn(
+        note(
             f"the file is not UTF-8, so it was read as Windows-1252; if the name {quote(name)} "
-            "is wrong, give --encoding (encoding= in Python)",
-            stacklevel=4,
+            "is wrong, give --encoding (encoding= in Python)"
         )
     return records
 
@@ -161,7 +192,7 @@ def _detect(text: str, options: ReadOptions) -> str:
     if is_mps(text):
         return "mps"
     # A table's title can look like the start of the other formats, so its header comes first.
-    if find_delimiter(text, options.get("columns")).has_header:
+    if find_delimiter(text, wanted_columns(options)).has_header:
         return "csv"
     if is_aux(text):
         return "mps"
@@ -177,10 +208,26 @@ def _build(record: Record, options: ReadOptions) -> Instance:
             f"the file has no {' and no '.join(missing)}; give {flags} "
             f"({'=, '.join(missing)}= in Python) as a number or a percentage such as 25%"
         )
-    return Instance._build(
-        record.fields | given,
-        options.get("round_to"),
-        record.locate,
-        record.model_names,
-        record.other_columns,
+    fields = record.fields | given
+    if (cost := options.get("costs")) is not None:
+        fields["costs"] = [own if _is_infinite(own) else cost for own in record.fields["costs"]]
+    instance = Instance._build(
+        fields, options.get("round_to"), record.locate, record.model_names, record.other_columns
     )
+    finder = finder_of(instance)
+    added = {key: finder.positions(_split(options.get(key), finder), key) for key in FORCED}
+    if not any(added.values()):
+        return instance
+    return instance.replace(**{key: instance._forced[key] + added[key] for key in FORCED})
+
+
+def _split(items: object, finder: Finder) -> object:
+    """Commas part several names, unless they belong to one."""
+    if not isinstance(items, list) or not all(isinstance(item, str) for item in items):
+        return items
+    parts = ([item] if finder.matches(item) else item.split(",") for item in items)
+    return [name for names in parts for name in names]
+
+
+def _is_infinite(cost: Any) -> bool:
+    return isinstance(cost, int | float | Decimal) and cost >= AS_INFINITE

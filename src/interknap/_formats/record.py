@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from interknap._model.instance import Locate, ModelNames, OtherColumn
+from interknap._model.noise import as_floats
 
 
 class Record(NamedTuple):
@@ -12,3 +13,11 @@ class Record(NamedTuple):
     locate: Locate | None = None
     model_names: ModelNames | None = None
     other_columns: tuple[OtherColumn, ...] = ()
+
+
+def with_floats(fields: dict[str, Any]) -> dict[str, Any]:
+    """The fields, with the numbers that a program printed from floats as floats again."""
+    return {
+        field: as_floats(value) if isinstance(value, list) else as_floats([value])[0]
+        for field, value in fields.items()
+    }

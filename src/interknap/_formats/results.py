@@ -76,7 +76,7 @@ def _distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found = {}
     for key, value in pairs:
         if key in found:
-            raise InputError(f"the JSON has the key {key[:40]!r} twice; keep one")
+            raise InputError(f"the JSON has the key {key[:40]!r} twice; keep the one that is meant")
         found[key] = value
     return found
 

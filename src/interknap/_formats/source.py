@@ -21,7 +21,6 @@ File = StrPath | IO[Any]
 _CHUNK = 2**20
 _HEAD = 2**16
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook; save it as .xlsx or CSV",
     b"\xfd7zXZ\x00": "compressed with xz; unpack it, or use gzip",
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip",
     b"BZh91AY": "compressed with bzip2; unpack it, or use gzip",
@@ -75,7 +74,7 @@ def load(file: File) -> Source:
             limits.check_file_size(os.fstat(stream.fileno()).st_size)
             return Source(os.fspath(file), _drain(stream))
     if not hasattr(file, "read"):
-        raise TypeError(f"expected a path or an open file, not {type(file).__name__}")
+        raise TypeError(f"expected a path, an open file or a DataFrame, not {type(file).__name__}")
     name = str(getattr(file, "name", "the input")).replace("<stdin>", "standard input")
     with errors_in(name):
         return Source(name, _drain(file))
@@ -120,7 +119,7 @@ def _head(data: bytes) -> str:
 
 def is_mps(text: str) -> bool:
     start = [line.upper().split() for _, line in islice(numbered_lines(text[:_HEAD], "*"), 8)]
-    return ["ROWS"] in start and start[0][0] in ("NAME", "ROWS", "OBJSENSE", "OBJNAME")
+    return ["ROWS"] in start and start[0][0].startswith(("NAME", "ROWS", "OBJSENS", "OBJNAME"))
 
 
 def is_aux(text: str) -> bool:

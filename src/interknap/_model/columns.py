@@ -28,7 +28,7 @@ _SURE_DIGITS = 15
 # a run of twelve nines or more that dwarfs all other costs, or what MIP solvers take as infinite.
 _HUGE = 10**12 - 1
 _HUGE_RATIO = 1000
-_AS_INFINITE = 10**20
+AS_INFINITE = 10**20
 
 Wholes = NDArray[np.int64]
 Place = Callable[[int], str]
@@ -49,6 +49,9 @@ class Column:
     def __post_init__(self) -> None:
         # An array over bytes cannot be made writable again.
         object.__setattr__(self, "wholes", np.frombuffer(self.wholes.tobytes(), np.int64))
+        # A pickle holds a copy of infinity, which callers tell by its identity.
+        aside = tuple((at, INFINITY if x == INFINITY else x) for at, x in self.aside)
+        object.__setattr__(self, "aside", aside)
 
     def __reduce__(self) -> tuple[type[Column], tuple[object, ...]]:
         return Column, (self.wholes, self.scale, self.aside)
@@ -162,10 +165,10 @@ def _is_infinite(value: object) -> bool:
 
 def _huge(costs: list[Number]) -> dict[int, Number]:
     """The costs that only say "never": those of another order of magnitude than the rest."""
-    for least in (_HUGE, _AS_INFINITE):
+    for least in (_HUGE, AS_INFINITE):
         huge = {at: cost for at, cost in enumerate(costs) if cost >= least}
         rest = sum(math.ceil(cost) for cost in costs if cost < least)
-        if least == _AS_INFINITE or 0 < rest * _HUGE_RATIO <= min(huge.values(), default=0):
+        if least == AS_INFINITE or 0 < rest * _HUGE_RATIO <= min(huge.values(), default=0):
             break
     return huge
 
@@ -233,6 +236,7 @@ def _too_large(numbers: list[Number], field: str, place: Place, counts: list[int
     finest = max(range(len(numbers)), key=lambda index: numbers[index].as_integer_ratio()[1])
     return InputError(
         f"{field} are too fine to scale to whole numbers with a total of at most 2**61: "
-        f"{place(finest)} is {str(numbers[finest])[:40]}. Round to {places} decimal places or "
-        f"fewer with round_to={places} (on the command line, --round-to {places})"
+        f"{place(finest)} is {str(numbers[finest])[:40]}. If no number needs more than {places} "
+        f"decimal places, round them all with round_to={places} (on the command line, "
+        f"--round-to {places})"
     )

@@ -16,6 +16,7 @@ import numpy as np
 from interknap._model.amounts import limit_amount
 from interknap._model.arguments import is_whole
 from interknap._model.columns import Column, Wholes, as_sequence, make_column, total
+from interknap._model.display import instance_html
 from interknap._model.errors import InputError
 from interknap._model.naming import Finder, item_label
 from interknap._model.numbers import is_missing, rounded, scale_down, simplest, spell, unscale
@@ -27,8 +28,8 @@ Locate = Callable[[str, int], str]
 
 _MAX_PLACES = 100
 _NOT_TEXT = re.compile("[\x00\ud800-\udfff]")  # no text file can hold these
-_FORCED = ("never_block", "always_block")
-_FIELDS = ("profits", "weights", "costs", "capacity", "budget", "copies", "names", *_FORCED)
+FORCED = ("never_block", "always_block")
+_FIELDS = ("profits", "weights", "costs", "capacity", "budget", "copies", "names", *FORCED)
 _LIMITED = {"capacity": "weights", "budget": "costs"}
 
 
@@ -60,13 +61,14 @@ class ModelNames(NamedTuple):
     leader: tuple[str, ...]
     follower: tuple[str, ...]
     negates_profit: bool  # its leader maximises the negative of the profit
+    is_shortcut: bool = False  # the file has only the follower's columns
 
 
 class OtherColumn(NamedTuple):
-    """A column of the user's table that is no field. A cell is a number only if stored as one."""
+    """A column of the user's table that is no field. An empty cell is empty text."""
 
     header: str
-    cells: tuple[str | int | float, ...]
+    cells: tuple[str | int | float | Decimal, ...]
 
 
 class Instance:
@@ -177,9 +179,7 @@ class Instance:
         )
         names = _make_names(entries["names"], locate) if "names" in entries else None
         finder = _finder(len(counts), names, self._model_names)
-        forced = {
-            key: tuple(sorted(set(finder.positions(fields.get(key), key)))) for key in _FORCED
-        }
+        forced = {key: tuple(sorted(set(finder.positions(fields.get(key), key)))) for key in FORCED}
         profits, weights, costs = columns["profits"], columns["weights"], columns["costs"]
         scaled = Scaled(
             *(profits.wholes, weights.wholes, costs.wholes, counts),
@@ -254,7 +254,7 @@ class Instance:
         changed = self._build(fields, round_to, None, model_names, self._other_columns)
         if len(changed) != len(self):
             changed.__dict__["_other_columns"] = ()
-            for key in _FORCED:
+            for key in FORCED:
                 if self._forced[key] and key not in changes:
                     raise InputError(f"the number of items changes, so give {key} again")
         return changed
@@ -288,9 +288,12 @@ class Instance:
 
     def __repr__(self) -> str:
         limits = f"capacity={spell(self.capacity)}, budget={spell(self.budget)}"
-        counts = {key: len(getattr(self, key)) for key in _FORCED}
+        counts = {key: len(getattr(self, key)) for key in FORCED}
         forced = "".join(f", {count} in {key}" for key, count in counts.items() if count)
         return f"Instance({len(self)} items, {limits}{forced})"
+
+    def _repr_html_(self) -> str:
+        return instance_html(self)
 
 
 def scaled_of(instance: object) -> Scaled:
@@ -351,7 +354,7 @@ def _line_up(fields: Mapping[str, object]) -> dict[str, Any]:
                 f"{field} has {len(values)} entries but profits has {size}; "
                 "the lengths must be equal, with one entry for each item"
             )
-    _check_labels(given | {key: fields.get(key) for key in _FORCED if _is_mask(fields.get(key))})
+    _check_labels(given | {key: fields.get(key) for key in FORCED if _is_mask(fields.get(key))})
     return entries
 
 

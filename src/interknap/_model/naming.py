@@ -64,6 +64,8 @@ class Finder:
         return found[0]
 
     def _hint(self, name: str) -> str:
+        if name.strip().isdecimal() and 0 < len(name) < 10 and 1 <= int(name) <= self._size:
+            return f"; for the item of that number, counted from 1, give '#{int(name)}'"
         if not self._names:
             return f"; its items are called #1 to #{self._size}"
         near = difflib.get_close_matches(name[:100], self._names[:_MOST_COMPARED], 1)

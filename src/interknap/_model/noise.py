@@ -79,7 +79,7 @@ def as_floats(numbers: Sequence[Any]) -> Sequence[Any]:
         for at, number in enumerate(numbers)
         if isinstance(number, Decimal) and len(number.as_tuple().digits) > KEPT_DIGITS
     }
-    if not long or not all(map(_spells_a_double, long.values())):
+    if not long or not all(map(spells_a_double, long.values())):
         return numbers
     return [
         float(x) if at in long and _shape(x)[1] > _KEPT_PLACES else x
@@ -87,7 +87,8 @@ def as_floats(numbers: Sequence[Any]) -> Sequence[Any]:
     ]
 
 
-def _spells_a_double(number: Decimal) -> bool:
+def spells_a_double(number: Decimal) -> bool:
+    """Whether some program would print a double so."""
     if not -300 < number.adjusted() < 300:
         return False
     double = float(number)
@@ -132,9 +133,9 @@ def _over(number: Decimal, denominator: int) -> Fraction | None:
     return near if near != number == digits and _shape(number)[1] > _TYPED_PLACES else None
 
 
-def rounded_fraction(number: Decimal) -> Fraction | None:
-    """The recurring fraction of which this is the rounding, as 0.666666667 is of 2/3."""
-    return simple_fraction(number, [0.5 * 10.0 ** -_shape(number)[1]])
+def rounded_fraction(number: Decimal, digits: int) -> Fraction | None:
+    """The recurring fraction that has these ``digits``, as 2/3 has the nine of 0.666666667."""
+    return simple_fraction(number, [0.5 * 10.0 ** (number.adjusted() + 1 - digits)])
 
 
 def _cut(number: Decimal, most_places: int | None = None) -> Decimal:
@@ -219,6 +220,10 @@ class Denoised:
     def entries(self) -> list[Any]:
         meant = self._meant
         return [meant.get(x, x) if isinstance(x, float) else x for x in self._given]
+
+    def numbers(self) -> list[Number]:
+        """`entries`, of a column of finite floats, as exact numbers."""
+        return [self._meant.get(value, self._floats[value]) for value in self._given]
 
     def report(self, field: str, place: Callable[[int], str]) -> None:
         """Say what was rounded, if anything was."""

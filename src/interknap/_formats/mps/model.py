@@ -7,6 +7,7 @@ import os
 import tempfile
 from typing import Any, NamedTuple
 
+from interknap._formats.mps.bounds import Bounds
 from interknap._formats.mps.screen import SMALLEST, Screen
 from interknap._model.errors import InputError
 
@@ -36,15 +37,18 @@ class Model(NamedTuple):
     objective: list[float]
     offset: float
     columns: list[str]
-    lower: list[float]
-    upper: list[float]
-    is_integer: list[bool]
+    bounds: list[Bounds]
     rows: list[Row]
 
 
 def parse_model(text: str) -> Model:
-    screen = Screen()
-    lp, is_integer = _read_with_highs(screen, text)
+    try:
+        screen, lp = _read_with_highs(Screen(), text)
+    except InputError as error:
+        try:
+            screen, lp = _read_with_highs(Screen(is_fixed=True), text)
+        except InputError:
+            raise error from None
     rows = [
         Row(name, {}, lower, upper)
         for name, lower, upper in zip(screen.rows, lp.row_lower_, lp.row_upper_, strict=True)
@@ -58,11 +62,11 @@ def parse_model(text: str) -> Model:
     objective = [sign * float(cost) for cost in lp.col_cost_]
     return Model(
         *(screen.name, screen.maximise, objective, lp.offset_, list(screen.columns)),
-        *(list(lp.col_lower_), list(lp.col_upper_), is_integer, rows),
+        *(screen.bounds, rows),
     )
 
 
-def _read_with_highs(screen: Screen, text: str) -> tuple[Any, list[bool]]:
+def _read_with_highs(screen: Screen, text: str) -> tuple[Screen, Any]:
     import highspy
 
     highs = highspy.Highs()
@@ -76,9 +80,8 @@ def _read_with_highs(screen: Screen, text: str) -> tuple[Any, list[bool]]:
         status = highs.readModel(path)
     lp = highs.getLp()
     if status == highspy.HighsStatus.kWarning:
-        raise InputError("HiGHS would change this model to read it: do its bounds conflict?")
+        raise InputError("HiGHS would change this model to read it")
     shape = (len(screen.columns), len(screen.rows))
     if status != highspy.HighsStatus.kOk or (lp.num_col_, lp.num_row_) != shape:
         raise InputError("HiGHS cannot read this as an MPS file")
-    kinds = lp.integrality_ or [None] * lp.num_col_
-    return lp, [kind == highspy.HighsVarType.kInteger for kind in kinds]
+    return screen, lp

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import NoReturn
+from fractions import Fraction
+from typing import Any, NoReturn
 
 from interknap._formats.mps.auxiliary import Aux, parse_aux
 from interknap._formats.mps.model import Model, Row, parse_model
-from interknap._formats.record import Record
+from interknap._formats.record import Record, with_floats
 from interknap._formats.text import errors_in, quote
 from interknap._model.errors import InputError
 from interknap._model.instance import ModelNames
+from interknap._model.notes import note
 from interknap._model.result import Number
+
+_PULP_ERROR = 1e-12  # of a number that is written with 13 digits
 
 
 def parse_mps(text: str, aux_text: str, aux_name: str) -> Record:
@@ -33,9 +37,8 @@ def _from_shortcut(model: Model, aux: Aux) -> Record:
     if len(model.rows) != 1:
         _refuse(f"the follower has {len(model.rows)} constraints, not one knapsack row")
     columns = range(len(model.columns))
-    _check_binary(model, columns)
     for column in columns:
-        if model.upper[column] >= 2:
+        if model.bounds[column].upper >= 2:
             _refuse(
                 f"the column {quote(model.columns[column])} may exceed 1, and one block would "
                 "remove all of its copies"
@@ -46,9 +49,10 @@ def _from_shortcut(model: Model, aux: Aux) -> Record:
     profits = [-cost for cost in model.objective]
     _check_objective(model, aux, columns if aux.objective else (), profits)
     weights, capacity = _knapsack(model.rows[0], columns, "follower")
-    fields = {"profits": profits, "weights": weights, "costs": aux.costs}
-    fields_and_limits = {**fields, "capacity": capacity, "budget": aux.budget}
-    return _record(model, aux, fields_and_limits, columns, columns)
+    fields: dict[str, Any] = {"profits": profits, "weights": weights, "costs": aux.costs}
+    fields = with_floats({**fields, "capacity": capacity, "budget": aux.budget})
+    # The file has no columns of the leader. BOBILib's solutions call them so.
+    return _record(model, aux, fields, [f"x{at}" for at in columns], columns)
 
 
 def _from_full_model(model: Model, aux: Aux) -> Record:
@@ -56,39 +60,115 @@ def _from_full_model(model: Model, aux: Aux) -> Record:
     own_rows = set(_resolve(aux.rows, [row.name for row in model.rows], "row", aux.is_named))
     followers = set(listed)
     leader_rows = [row for at, row in enumerate(model.rows) if at not in own_rows]
-    if len(leader_rows) != 1:
-        _refuse(f"the leader has {len(leader_rows)} constraints, not one budget row")
-    if not followers.isdisjoint(leader_rows[0].entries):
-        _refuse(f"the leader's row {quote(leader_rows[0].name)} has columns of the follower")
+    for row in leader_rows:
+        if not followers.isdisjoint(row.entries):
+            _refuse(f"the leader's row {quote(row.name)} has columns of the follower")
+    budgets = _without_bounds(model, leader_rows)
+    if len(budgets) != 1:
+        _refuse(f"the leader has {len(budgets)} constraints, not one budget row")
     rows = [model.rows[at] for at in sorted(own_rows)]
-    knapsacks = [row for row in rows if row.entries.keys() <= followers]
+    knapsacks = _without_bounds(model, [row for row in rows if row.entries.keys() <= followers])
     if len(knapsacks) != 1:
         _refuse(f"the follower has {len(knapsacks)} constraints of its own, not one knapsack row")
-    blockers = _pair(model, (row for row in rows if row is not knapsacks[0]), followers)
-    _check_binary(model, range(len(model.columns)))
-    packs = sorted(followers)
-    blocks = [blockers[column] for column in packs]
-    for column in blocks:
-        if model.objective[column]:
-            _refuse(f"the leader's objective has its own column {quote(model.columns[column])}")
+    blockers = _pair(model, (row for row in rows if not row.entries.keys() <= followers), followers)
+    _check_leader(model, followers, set(blockers.values()), budgets[0])
     _check_objective(model, aux, listed, model.objective)
+    packs = sorted(followers)
     weights, capacity = _knapsack(knapsacks[0], packs, "follower")
-    costs, budget = _knapsack(leader_rows[0], blocks, "leader")
+    costs, budget = _knapsack(budgets[0], [blockers.get(at, -1) for at in packs], "leader")
     fields = {"profits": [model.objective[at] for at in packs], "weights": weights, "costs": costs}
-    return _record(model, aux, {**fields, "capacity": capacity, "budget": budget}, blocks, packs)
+    limits = {"capacity": capacity, "budget": budget}
+    leader = [
+        model.columns[blockers[at]] if at in blockers else f"block_{model.columns[at]}"
+        for at in packs
+    ]
+    return _record(model, aux, fields | limits | _forced(model, packs, blockers), leader, packs)
+
+
+def _without_bounds(model: Model, rows: list[Row]) -> list[Row]:
+    """A player's rows, less those on one column, such as ``x == 0``, which become its bounds."""
+    # Pyomo writes 0 <= sum <= limit as two rows.
+    rows = [row for row in rows if not _always_holds(model, row)] or rows
+    sums = [row for row in rows if len(row.entries) > 1]
+    sums = sums or [row for row in rows if _at_most(row)][:1] or rows[:1]
+    for row in rows:
+        if len(row.entries) > 1 or row is sums[0]:
+            continue
+        if not row.entries and not row.lower <= 0 <= row.upper:
+            _refuse(f"the row {quote(row.name)} cannot hold")
+        for column, factor in row.entries.items():
+            model.bounds[column].tighten(*sorted((row.lower / factor, row.upper / factor)))
+    return sums
+
+
+def _always_holds(model: Model, row: Row) -> bool:
+    terms = (factor > 0 <= model.bounds[column].lower for column, factor in row.entries.items())
+    return row.lower <= 0 and row.upper == math.inf and all(terms)
+
+
+def _check_leader(model: Model, followers: set[int], blockers: set[int], budget: Row) -> None:
+    for column, name in enumerate(model.columns):
+        if column not in followers and model.objective[column]:
+            _refuse(f"the leader's objective has its own column {quote(name)}")
+        # PuLP and Pyomo may add a dummy column, which is in no row that matters.
+        if column in budget.entries and column not in blockers:
+            _refuse(f"the column {quote(name)} is in no row x + y <= 1")
+
+
+def _forced(model: Model, packs: list[int], blockers: dict[int, int]) -> dict[str, Any]:
+    """The items whose leader's column is fixed.
+
+    Pyomo writes no fixed column: what is left of its row says ``y <= 1`` or ``y <= 0``.
+    """
+    never, always = [], []
+    for item, column in enumerate(packs):
+        if column in blockers:
+            choices = _values(model, blockers[column])
+        else:
+            choices = [0] if 1 in _values(model, column) else [1]
+        if choices == [0]:
+            never.append(item)
+        elif choices == [1]:
+            always.append(item)
+        if column not in blockers and model.bounds[column].upper >= 2:
+            _refuse(f"the column {quote(model.columns[column])} is in no row x + y <= 1")
+    return {"never_block": never, "always_block": always}
+
+
+def _values(model: Model, column: int) -> list[int]:
+    """Which of 0 and 1 a column may take."""
+    bounds, name = model.bounds[column], quote(model.columns[column])
+    if not bounds.is_integer and bounds.lower != bounds.upper:
+        _refuse(f"the column {name} is not an integer")
+    values = [value for value in (0, 1) if bounds.lower <= value <= bounds.upper]
+    if bounds.lower <= -1 or not values:
+        _refuse(
+            f"the column {name} has the bounds {bounds.lower:g} and {bounds.upper:g}, not 0 and 1"
+        )
+    return values
 
 
 def _record(
-    model: Model, aux: Aux, fields: dict[str, object], blocks: Iterable[int], packs: Iterable[int]
+    model: Model, aux: Aux, fields: dict[str, Any], leader: list[str], packs: Sequence[int]
 ) -> Record:
-    leader, follower = (tuple(model.columns[at] for at in side) for side in (blocks, packs))
+    follower = tuple(model.columns[at] for at in packs)
+    blocked = set(fields.get("always_block", ()))
+    for item, column in enumerate(packs):
+        values = _values(model, column)
+        if 0 not in values:
+            _refuse(f"the follower must pack {quote(follower[item])}, whose column is fixed at 1")
+        if 1 not in values and item not in blocked:
+            fields["profits"][item] = 0
+            note(f"the column {quote(follower[item])} is fixed at 0, so its profit is taken as 0")
 
     def locate(field: str, at: int) -> str:
-        return f"the {field[:-1]} of column {quote((leader if field == 'costs' else follower)[at])}"
+        names = leader if field == "costs" and not aux.is_shortcut else follower
+        return f"the {field[:-1]} of column {quote(names[at])}"
 
     name = aux.name or model.name.removesuffix(".mps")
     # A shortcut's MPS objective is the follower's; the leader there minimises the profit.
-    names = ModelNames(name, leader, follower, model.maximise and not aux.is_shortcut)
+    negates = model.maximise and not aux.is_shortcut
+    names = ModelNames(name, tuple(leader), follower, negates, aux.is_shortcut)
     return Record(fields | {"names": follower}, locate, names)
 
 
@@ -132,27 +212,14 @@ def _pair(model: Model, links: Iterable[Row], followers: set[int]) -> dict[int, 
     for row in links:
         entries, limit = _at_most(row) or ({}, 0)
         own = [column for column in entries if column in followers]
-        if list(entries.values()) != [1, 1] or limit != 1 or len(own) != 1:
+        if list(entries.values()) != [limit, limit] or limit <= 0 or len(own) != 1:
             _refuse(f"the follower's row {quote(row.name)} is not of the form x + y <= 1")
         for column in entries:
             if column in used:
                 _refuse(f"the column {quote(model.columns[column])} is in two rows x + y <= 1")
             used.add(column)
         blockers[own[0]] = sum(entries) - own[0]
-    for column, name in enumerate(model.columns):
-        if column not in used:
-            _refuse(f"the column {quote(name)} is in no row x + y <= 1")
     return blockers
-
-
-def _check_binary(model: Model, columns: Iterable[int]) -> None:
-    for column in columns:
-        name = quote(model.columns[column])
-        if not model.is_integer[column]:
-            _refuse(f"the column {name} is not an integer")
-        if model.lower[column] != 0 or model.upper[column] < 1:
-            bounds = f"{model.lower[column]:g} and {model.upper[column]:g}"
-            _refuse(f"the column {name} has the bounds {bounds}, not 0 and 1")
 
 
 def _check_objective(model: Model, aux: Aux, listed: Iterable[int], profits: list[float]) -> None:
@@ -160,9 +227,17 @@ def _check_objective(model: Model, aux: Aux, listed: Iterable[int], profits: lis
     coefficient: Number
     for column, coefficient in zip(listed, aux.objective, strict=True):
         stated = -aux.sense * profits[column]
-        if Decimal(repr(stated)) != coefficient:
+        if not _agree(stated, coefficient):
             _refuse(
                 f"the leader's objective is not the follower's profit: for the column "
                 f"{quote(model.columns[column])} the aux file would need {stated:g}, "
                 f"but has {str(coefficient)[:40]}"
             )
+
+
+def _agree(stated: float, coefficient: Number) -> bool:
+    """Whether two files give one number, though one may have it to fewer decimals."""
+    if Decimal(repr(stated)) == coefficient:
+        return True
+    is_decimal = not stated.is_integer() or coefficient != int(coefficient)
+    return is_decimal and abs(Fraction(stated) - Fraction(coefficient)) < abs(stated) * _PULP_ERROR

@@ -4,17 +4,33 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from functools import partial
 from itertools import filterfalse
 from typing import NamedTuple
 
 from interknap._formats.text import plain_number, plain_wholes, quote
+from interknap._model.arguments import is_whole
+from interknap._model.columns import AS_INFINITE
 from interknap._model.errors import InputError
+from interknap._model.noise import as_floats
+from interknap._model.numbers import INFINITY, is_missing
 from interknap._model.result import Number
 
 Place = Callable[[str, int], str]
 
-_CURRENCY = re.compile(r"^(?:[A-Z]{0,2}\$|[€£¥₹]|USD|EUR|GBP|CHF)|(?:[$€£¥₹]|USD|EUR|GBP|CHF)$")
+UNCALCULATED = "=(never calculated)"
+
+_CURRENCY = re.compile(
+    # Before the number or after it, and inside or outside its sign or brackets.
+    r"(?:^|(?<=^[-(+]))\s*(?:[A-Z]{0,2}\$|[€£¥₹]|USD|EUR|GBP|CHF)|(?:[$€£¥₹]|USD|EUR|GBP|CHF)(?=\)?$)"
+)
+_BARE_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
+_BARE_DECIMAL = re.compile(r"(?!-0$)-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,20})?")
+_DASHES = ("-", "\u2013", "\u2014")
+_NEGATIVE = re.compile(r"\(\s*([\d.,].*?)\s*\)|([\d.,].*?)\s*-|[-\u2013]\s*([\d.,].*)")
+_INFINITE = re.compile(r"\+?(?:inf|infinity|infinite|\u221e)|never", re.IGNORECASE)
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 _FULL_WIDTH = 0xFEE0
 _LOOKALIKES = str.maketrans(
@@ -39,13 +55,48 @@ _WITHOUT_GROUPS = {
 
 
 class Stored(str):
-    """A number that a workbook holds as a number, so that no decimal mark is in doubt."""
+    """A number that a workbook or a frame holds as a number: no decimal mark is in doubt."""
 
 
-def stored_value(cell: str) -> str | int | float:
-    """The number that a workbook holds, or else the text."""
-    if not isinstance(cell, Stored):
-        return cell
+class Doubtful(Stored):
+    """A formula's saved value that may not be its result."""
+
+
+class _Exact(Stored):
+    """A Decimal or a Fraction in a frame, which carries no floating-point noise."""
+
+
+def cell_text(value: object) -> str:
+    """The cell for a value of a workbook or a frame."""
+    if type(value) is str:
+        return value
+    if is_missing(value):
+        return ""
+    if isinstance(value, float):
+        return Stored(float.__repr__(value).removesuffix(".0"))
+    if is_whole(value):
+        return Stored(value)
+    if isinstance(value, Decimal | Fraction):
+        return _Exact(value) if plain_number(str(value)) is not None else str(value)
+    return str(value).removesuffix(" 00:00:00")
+
+
+def other_values(cells: list[str], has_point: bool) -> tuple[str | int | float | Decimal, ...]:
+    """The cells of a column that is no field. Text becomes numbers only if nothing is lost.
+
+    So ``007`` stays text, as does ``1.250`` unless the table surely ``has_point`` for its mark.
+    """
+    pattern = _BARE_DECIMAL if has_point else _BARE_WHOLE
+    if all(pattern.fullmatch(cell) for cell in cells if cell):
+        return tuple(Decimal(cell) if "." in cell else int(cell) if cell else "" for cell in cells)
+    return tuple(map(_stored_value, cells))
+
+
+def _stored_value(cell: str) -> str | int | float | Decimal:
+    if not isinstance(cell, Stored) or "/" in cell:
+        return "" if cell == UNCALCULATED else str(cell)
+    if isinstance(cell, _Exact):
+        return Decimal(cell)
     return int(cell) if cell.lstrip("-").isdigit() else float(cell)
 
 
@@ -70,22 +121,56 @@ def _read(cell: str) -> _Reading:
     if not text.isascii():
         text = text.translate(_LOOKALIKES).strip()
     if match := _CURRENCY.search(text):
-        text, currency = (text[: match.start()] + text[match.end() :]).strip(), match[0]
+        text, currency = (text[: match.start()] + text[match.end() :]).strip(), match[0].strip()
+    if _INFINITE.fullmatch(text):
+        return _Reading(INFINITY, INFINITY)
+    # Accounts show zero as a dash, and a loss in brackets or with its sign behind.
+    if text in _DASHES:
+        text = "0"
+    elif len(text) < 2000 and (match := _NEGATIVE.fullmatch(text)):
+        text = "-" + match[match.lastindex or 0]
     return _Reading(_value(text, "."), _value(text, ","), currency)
 
 
+def is_number(cell: str) -> bool:
+    return _read(cell)[:2] != (None, None)
+
+
+def is_dash(cell: str) -> bool:
+    return cell.strip() in _DASHES
+
+
+def is_infinite(cell: str) -> bool:
+    """Whether the cell says, in a word or with a number, what MIP solvers take as infinite."""
+    return (_read(cell).point or 0) >= AS_INFINITE
+
+
+class NotANumber(InputError):
+    """A cell's ``field`` and position ``at``, for the caller to describe."""
+
+    def __init__(self, field: str, at: int) -> None:
+        self.field, self.at = field, at
+
+
 def parse_columns(
-    columns: Mapping[str, list[str]], place: Place, decimal: str | None, presume_point: bool
+    columns: Mapping[str, list[str]],
+    place: Place,
+    decimal: str | None,
+    presume_point: bool,
+    is_exact: bool = False,
 ) -> dict[str, Sequence[Number | float]]:
     """Read every cell under one decimal mark: the given one, or the one that the cells show.
 
     If none shows it, ``1,234`` is refused, and so is ``1.234`` unless ``presume_point``.
+    Long numbers become floats, which may carry noise, unless their text ``is_exact``.
     """
     numbers: dict[str, Sequence[Number | float]] = {}
     readings, simple_marks = {}, {}
     for field, cells in columns.items():
         if wholes := plain_wholes(cells):
             numbers[field] = wholes
+        elif set(map(type, cells)) <= {Stored, Doubtful}:
+            numbers[field] = [int(x) if x.lstrip("-").isdigit() else float(x) for x in cells]
         elif simple := _simple_mark(cells):
             simple_marks[field], witness = simple
             readings[field] = {witness: _read(witness)}
@@ -96,7 +181,8 @@ def parse_columns(
         at = next(at for at, c in enumerate(columns[field]) if c == cell and type(c) is str)
         return f"{place(field, at)}: {quote(cell.strip())}"
 
-    _check_readings(readings, describe)
+    _check_numbers(columns, readings)
+    _check_currencies(readings, describe)
     mark = decimal or _find_mark(readings, describe, presume_point)
     for field, known in readings.items():
         cells = columns[field]
@@ -104,7 +190,9 @@ def parse_columns(
             numbers[field] = [float(cell.replace(",", ".")) for cell in cells]
         else:
             known = _read_each(cells) if field in simple_marks else known
-            numbers[field] = _apply_mark(cells, known, mark, partial(place, field))
+            exactly = _apply_mark(cells, known, mark, partial(place, field))
+            keep = is_exact or _Exact in map(type, cells)
+            numbers[field] = exactly if keep else as_floats(exactly)
     return numbers
 
 
@@ -134,7 +222,7 @@ def _apply_mark(
     numbers = []
     for at, cell in enumerate(cells):
         if isinstance(cell, Stored):
-            number = plain_number(cell)
+            number = _read(cell).point
         else:
             number = known[cell].point if mark == "." else known[cell].comma
         if number is None:
@@ -145,17 +233,25 @@ def _apply_mark(
     return numbers
 
 
-def _check_readings(
+def _check_numbers(
+    columns: Mapping[str, list[str]], readings: dict[str, dict[str, _Reading]]
+) -> None:
+    """Refuse the first cell, row by row, that is no number under either mark."""
+    faults = []
+    for order, (field, known) in enumerate(readings.items()):
+        if cell := [cell for cell, reading in known.items() if reading[:2] == (None, None)][:1]:
+            faults.append((columns[field].index(cell[0]), order, field))
+    if faults:
+        at, _, field = min(faults)
+        raise NotANumber(field, at)
+
+
+def _check_currencies(
     readings: dict[str, dict[str, _Reading]], describe: Callable[[str, str], str]
 ) -> None:
     for field, known in readings.items():
         currency = ""
         for cell, reading in known.items():
-            if reading.point is None and reading.comma is None:
-                raise InputError(
-                    f"{describe(field, cell)} is not a number; write it in digits with no unit, "
-                    "or leave the row out with --skip-row (skip_rows= in Python)"
-                )
             currency = currency or reading.currency
             if reading.currency not in ("", currency):
                 raise InputError(

@@ -9,6 +9,7 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
+from interknap._formats.options import TABLE_FIELDS
 from interknap._formats.text import quote
 from interknap._model.errors import InputError
 
@@ -17,6 +18,7 @@ Columns = Mapping[str, str | None] | None
 
 REQUIRED = ("profit", "weight", "cost")
 MAX_TITLE_ROWS = 200
+_UNIT_COSTS = "; if every block costs 1, give --unit-costs (costs=1 in Python)"
 
 # The first group with a match decides. Two matches in one group are a question for the user.
 _SYNONYMS = {
@@ -26,6 +28,10 @@ _SYNONYMS = {
              "|leader weight|removal cost", "c"),
     "name": ("name", "item", "label", "product", "asset", "id", "sku", "description"),
     "copies": ("copies|number of copies", "quantity|qty|count|cnt"),
+    "never_block": ("never block|never blocked|do not block|cannot block|unblockable",),
+    "always_block": ("always block|always blocked|must block",),
+    "blockable": ("blockable|can block|can be blocked",),
+    "block": ("block|blocking",),
 }  # fmt: skip
 _PATTERNS = {
     field: [re.compile(f"(?:item |unit )?(?:{group})s?(?: per (?:item|unit))?") for group in groups]
@@ -40,10 +46,11 @@ class Header(NamedTuple):
     number: int
     cells: Sequence[str]
     matches: dict[str, list[int]]
+    required: tuple[str, ...] = REQUIRED
 
     @property
     def score(self) -> int:
-        return sum(field in self.matches for field in REQUIRED)
+        return sum(field in self.matches for field in self.required)
 
     @property
     def nearness(self) -> tuple[int, int]:
@@ -53,7 +60,7 @@ class Header(NamedTuple):
 
     @property
     def is_complete(self) -> bool:
-        return self.score == len(REQUIRED)
+        return self.score == len(self.required)
 
 
 def fold(cell: str) -> str:
@@ -80,20 +87,22 @@ def match_columns(cells: Sequence[str], columns: Mapping[str, str | None]) -> di
         if header
     }
     taken = {at for found in matches.values() for at in found}
-    ranked: dict[str, dict[int, list[int]]] = {}
+    ranked: dict[str, dict[tuple[bool, int], list[int]]] = {}
     for at, cell in enumerate(cells):
-        meaning = None if at in taken or cell.isdigit() else _meaning(cell[:200])
-        if meaning and meaning[0] not in columns:
-            ranked.setdefault(meaning[0], {}).setdefault(meaning[1], []).append(at)
+        meaning = None if cell.isdigit() else _meaning(cell[:200])
+        # A column that was named for one field serves another only if that would have none.
+        if meaning and meaning[0] not in columns and (at not in taken or meaning[0] in REQUIRED):
+            ranked.setdefault(meaning[0], {}).setdefault((at in taken, meaning[1]), []).append(at)
     matches |= {field: ranks[min(ranks)] for field, ranks in ranked.items()}
     return {field: found for field, found in matches.items() if found}
 
 
 def find_header(rows: Iterable[Row], columns: Columns) -> Header:
     """The first row that names every required field, or else the one that comes nearest."""
-    best = Header(0, [], {})
+    required = tuple(field for field in REQUIRED if (columns or {}).get(field, True))
+    best = Header(0, [], {}, required)
     for number, cells in islice(rows, MAX_TITLE_ROWS):
-        header = Header(number, cells, match_columns(cells, columns or {}))
+        header = Header(number, cells, match_columns(cells, columns or {}), required)
         if header.is_complete:
             return header
         if header.nearness > best.nearness:
@@ -109,25 +118,26 @@ def choose_columns(header: Header, columns: Columns) -> dict[str, int]:
             raise InputError(
                 f"there is no column {wanted!r} for the {field}; row {header.number} has {listing}"
             )
-    if missing := [field for field in REQUIRED if field not in header.matches]:
+    if missing := [field for field in header.required if field not in header.matches]:
         start = "" if header.score else "this is in no known format. As a table, "
         raise InputError(
             f"{start}it has no header for {' or '.join(missing)}"
             + (f": row {header.number} has {listing}" if listing else "")
             + f". Use the headers profit, weight and cost, or {_way_out(missing[0])}"
+            + (_UNIT_COSTS if "cost" in missing else "")
         )
     for field, found in header.matches.items():
-        if len(found) > 1:
+        if len(found) > 1 and field != "block":
             both = " and ".join(column_label(header, at) for at in found[:2])
             raise InputError(
                 f"row {header.number}: both {both} could be the {field}; "
-                f"rename one, or {_way_out(field)}"
+                "rename the one that is not" + (f", or {_way_out(field)}" * (field in TABLE_FIELDS))
             )
     return {field: found[0] for field, found in header.matches.items()}
 
 
 def _way_out(field: str) -> str:
-    return f"name the column with --{field}-column HEADER (columns= in Python)"
+    return f"name the column with --{field.replace('_', '-')}-column HEADER (columns= in Python)"
 
 
 def column_label(header: Header, at: int) -> str:

@@ -2,30 +2,35 @@
 
 from __future__ import annotations
 
+import math
 import re
-import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from interknap._formats.options import ReadOptions
 from interknap._formats.record import Record
 from interknap._formats.results import check_version
-from interknap._formats.tables import totals
-from interknap._formats.tables.cells import parse_columns, stored_value
+from interknap._formats.tables import faults, totals
+from interknap._formats.tables.cells import NotANumber, is_infinite, other_values, parse_columns
 from interknap._formats.tables.delimited import find_delimiter, split_rows
+from interknap._formats.tables.forced import FORCING_FIELDS, forced_items, says_never_or_always
+from interknap._formats.tables.frames import Frame, frame_rows
 from interknap._formats.tables.header import (
+    Columns,
     Header,
     Row,
     choose_columns,
     column_label,
     find_header,
     fold,
+    match_columns,
 )
 from interknap._formats.tables.render import OWN_HEADERS, VERSION_HEADER, unescape_name
-from interknap._formats.tables.workbook import UNCALCULATED, sheet_rows
+from interknap._formats.tables.workbook import table_sheet
 from interknap._formats.text import errors_in, plain_number, quote
 from interknap._model.errors import InputError
 from interknap._model.instance import OtherColumn
+from interknap._model.notes import note
 
 _SPLIT_NUMBER = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")
 _LETTER = re.compile(r"[^\W\d_]")
@@ -34,7 +39,7 @@ _FIELDS = {"profit": "profits", "weight": "weights", "cost": "costs", "copies": 
 
 def parse_delimited(text: str, options: ReadOptions) -> Record:
     is_tsv = options.get("format") == "tsv"
-    delimiter = "\t" if is_tsv else find_delimiter(text, options.get("columns")).delimiter
+    delimiter = "\t" if is_tsv else find_delimiter(text, wanted_columns(options)).delimiter
     table = _Table(split_rows(text, delimiter), options)
     table.check_widths(delimiter)
     if delimiter == ",":
@@ -44,9 +49,20 @@ def parse_delimited(text: str, options: ReadOptions) -> Record:
 
 
 def parse_workbook(data: bytes, options: ReadOptions) -> Record:
-    title, rows = sheet_rows(data, options.get("sheet"), options.get("columns"))
+    title, rows = table_sheet(data, options.get("sheet"), wanted_columns(options))
     with errors_in(f"sheet {quote(title)}"):
         return _Table(rows, options).record(presume_point=False)
+
+
+def parse_frame(frame: Frame, options: ReadOptions) -> Record:
+    rows = frame_rows(frame, options.get("columns"))
+    return _Table(rows, options, is_frame=True).record(presume_point=False)
+
+
+def wanted_columns(options: ReadOptions) -> Columns:
+    """The headers that the caller names. With one cost for all, a table needs none for it."""
+    columns = dict(options.get("columns") or {})
+    return columns if options.get("costs") is None else columns | {"cost": None}
 
 
 def column_cells(rows: list[Row], at: int) -> list[str]:
@@ -65,20 +81,30 @@ def own_rows(header: Header, rows: list[Row]) -> set[int]:
 
 
 class _Table:
-    def __init__(self, rows: Iterable[Row], options: ReadOptions) -> None:
+    def __init__(self, rows: Iterable[Row], options: ReadOptions, is_frame: bool = False) -> None:
         skipped = set(options.get("skip_rows") or ())
         remaining = (row for row in rows if row[0] not in skipped)
-        self.header = find_header(remaining, options.get("columns"))
+        self.header = find_header(remaining, wanted_columns(options))
         self.columns = choose_columns(self.header, options.get("columns"))
         self.rows = list(remaining)
-        self.options = options
+        self.options, self.is_frame = options, is_frame
+        if "block" in self.columns:
+            del self.columns["block"]
+            for at in self.header.matches["block"]:
+                if says_never_or_always(column_cells(self.rows, at)):
+                    self.columns["block"] = at
         self.own = own_rows(self.header, self.rows)
         self.trusted = self.own.union(options.get("keep_rows") or ())
         if not self.rows and VERSION_HEADER not in self.header.cells:
             raise InputError(f"there are no items below the header in row {self.header.number}")
 
     def place(self, field: str, at: int) -> str:
-        return f"row {self.rows[at][0]}, {column_label(self.header, self.columns[field])}"
+        number, column = self.rows[at][0], self.columns[field]
+        if self.is_frame:
+            return (
+                f"row {number} (position {number - 2}), column {quote(self.header.cells[column])}"
+            )
+        return f"row {number}, {column_label(self.header, column)}"
 
     def check_widths(self, delimiter: str) -> None:
         """An unquoted delimiter moves the cells after it, which may all still be numbers."""
@@ -97,7 +123,7 @@ class _Table:
     def check_split_numbers(self) -> None:
         """Where rows omit their empty last cells, an unquoted 1,234 does not overfill its row."""
         shortest = min((len(cells) for _, cells in self.rows), default=0)
-        first = min(at for field, at in self.columns.items() if field != "name")
+        first = min(at for field, at in self.columns.items() if field in _FIELDS)
         for number, cells in self.rows:
             spills = len(cells) > shortest and plain_number(cells[shortest].strip()) is not None
             if spills and number not in self.trusted:
@@ -105,8 +131,8 @@ class _Table:
                 if match:
                     raise InputError(
                         f"row {number} has more cells than others, and {quote(match[0])} may be "
-                        f"one number; put it in quotation marks, or else give --keep-row {number} "
-                        "(keep_rows= in Python)"
+                        f"one number; if so, put it in quotation marks; if it is two, give "
+                        f"--keep-row {number} (keep_rows= in Python)"
                     )
 
     def record(self, presume_point: bool) -> Record:
@@ -117,12 +143,17 @@ class _Table:
         for at in mentioned:
             if label := totals.label(self.rows[at][1], self.columns.get("name")):
                 self._question(at, f"it is labelled {quote(label)}")
-        self._check_filled(cells)
+        faults.check_calculated(cells, self.place)
         names = cells.pop("name", None)
-        numbers = parse_columns(cells, self.place, self.options.get("decimal"), presume_point)
+        forcing = {field: cells.pop(field) for field in FORCING_FIELDS if field in cells}
+        numbers = self._numbers(cells, presume_point)
         for at in totals.sums(numbers, mentioned, names):
             self._question(at, "its numbers are the sums of other rows")
+        faults.note_doubts(cells, numbers, self.place)
+        self._note_shared_columns()
         fields: dict[str, Any] = {_FIELDS[field]: column for field, column in numbers.items()}
+        fields.setdefault("costs", self._unread_costs())
+        fields |= forced_items(forcing, self.place)
         if names is not None:
             fields["names"] = [
                 unescape_name(name) if number in self.own else name.strip()
@@ -134,14 +165,53 @@ class _Table:
             fields |= self._own_limits(presume_point)
         singular = {plural: field for field, plural in _FIELDS.items()} | {"names": "name"}
         return Record(
-            fields, lambda field, at: self.place(singular[field], at), None, self._others()
+            fields,
+            lambda field, at: self.place(singular[field], at),
+            None,
+            self._others(presume_point),
         )
 
-    def _others(self) -> tuple[OtherColumn, ...]:
+    def _numbers(
+        self, cells: dict[str, list[str]], presume_point: bool
+    ) -> dict[str, Sequence[Any]]:
+        decimal = self.options.get("decimal")
+        is_exact = len(self.own) == len(self.rows) and not self.is_frame
+        try:
+            return parse_columns(cells, self.place, decimal, presume_point, is_exact)
+        except NotANumber as fault:
+            field, at = fault.field, fault.at
+            advice = faults.no_number(cells, field, at, self.rows[at][0])
+            raise InputError(self.place(field, at) + advice) from None
+
+    def _unread_costs(self) -> list[float]:
+        """Where the caller gives one cost for all, the table still says which are infinite."""
+        if "cost" in self.columns:
+            return []
+        header = (self.options.get("columns") or {}).get("cost")
+        for at in match_columns(self.header.cells, {"cost": header} if header else {}).get(
+            "cost", ()
+        ):
+            if at not in self.columns.values():
+                return [math.inf if is_infinite(x) else 1 for x in column_cells(self.rows, at)]
+        return [1] * len(self.rows)
+
+    def _note_shared_columns(self) -> None:
+        named = self.options.get("columns") or {}
+        for field, at in self.columns.items():
+            if field not in named and any(self.columns.get(other) == at for other in named):
+                note(f"{column_label(self.header, at)} also serves as the {field}")
+
+    def _others(self, presume_point: bool) -> tuple[OtherColumn, ...]:
         """The columns that are no field, and that we did not add ourselves."""
         ours = OWN_HEADERS if self.own else ()
+        has_point = presume_point and self.options.get("decimal") != ","
+
+        def values(at: int) -> tuple[Any, ...]:
+            cells = column_cells(self.rows, at)
+            return other_values(list(map(unescape_name, cells)) if self.own else cells, has_point)
+
         others = (
-            OtherColumn(header.strip(), tuple(map(stored_value, column_cells(self.rows, at))))
+            OtherColumn(header.strip(), values(at))
             for at, header in enumerate(self.header.cells)
             if at not in self.columns.values() and fold(header) not in ours
         )
@@ -154,39 +224,17 @@ class _Table:
             return
         cells = column_cells(self.rows[:100], 0)
         if len(set(cells)) == len(cells) > 1 and all(map(_LETTER.search, cells)):
-            warnings.warn(
+            note(
                 f"the items have no names; to take them from {column_label(self.header, 0)}, "
-                "give its header to --name-column (columns= in Python)",
-                stacklevel=2,
+                "give its header to --name-column (columns= in Python)"
             )
 
     def _question(self, at: int, reason: str) -> None:
         if (number := self.rows[at][0]) not in self.trusted:
             raise InputError(
                 f"{self.place('profit', at)}: this looks like a row of totals, as {reason}. "
-                f"Delete it or leave it out with --skip-row {number}; if it is an item, give "
+                f"If it is one, leave it out with --skip-row {number}; if it is an item, give "
                 f"--keep-row {number} (skip_rows= and keep_rows= in Python)"
-            )
-
-    def _check_filled(self, cells: dict[str, list[str]]) -> None:
-        gaps = (
-            (at, field == "name", self.columns[field], field)
-            for field, column in cells.items()
-            if UNCALCULATED in column or not all(map(str.strip, column))
-            for at, cell in enumerate(column)
-            if cell == UNCALCULATED
-            or not (cell.strip() or (field == "name" and self.rows[at][0] in self.trusted))
-        )
-        if gap := min(gaps, default=None):
-            at, _, _, field = gap
-            if cells[field][at] == UNCALCULATED:
-                raise InputError(
-                    f"{self.place(field, at)} has a formula with no saved value; "
-                    "open the workbook in a spreadsheet program and save it again"
-                )
-            raise InputError(
-                f"{self.place(field, at)} is empty; fill it in, or leave the row out with "
-                f"--skip-row {self.rows[at][0]} (skip_rows= in Python)"
             )
 
     def _own_limits(self, presume_point: bool) -> dict[str, Any]:
@@ -204,8 +252,7 @@ class _Table:
             filled: dict[str, list[str]] = {
                 field: [cell if cell.strip() else first for cell in cells]
             }
-            decimal = self.options.get("decimal")
-            values = parse_columns(filled, self.place, decimal, presume_point)[field]
+            values = self._numbers(filled, presume_point)[field]
             for at, value in enumerate(values):
                 if value != values[0]:
                     raise InputError(

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from itertools import accumulate
 
 from interknap._formats.tables.header import REQUIRED, Row
 from interknap._model.result import Number
@@ -47,7 +48,7 @@ def sums(
     size = len(numbers["profit"])
     if size < 2:
         return
-    columns = [_floats(numbers[field]) for field in REQUIRED]
+    columns = [_floats(numbers[field]) for field in REQUIRED if field in numbers]
     totals = [sum(column) for column in columns]
     for at in (size - 1, 0):
         # With only two other rows, a row that has a name of its own may match by chance.
@@ -59,19 +60,26 @@ def sums(
             and any(totals)
         ):
             yield at
-    start = 0
-    for at in mentioned:
-        matches = sum(c[at] > 0 and _close(c[at], sum(c[start:at])) for c in columns)
-        if matches >= 2:
+    # A subtotal has a word for it, or else no name.
+    worded, start = set(mentioned), 0
+    nameless = [at for at, name in enumerate(names or ()) if not name.strip()]
+    running = [list(accumulate(column, initial=0.0)) for column in columns if worded or nameless]
+    for at in sorted(worded.union(nameless)):
+        both = zip(columns, running, strict=True)
+        matches = sum(c[at] != 0 and _close(c[at], upto[at] - upto[start]) for c, upto in both)
+        if is_sum := matches >= 2 and (at in worded or at - start > 1):
             yield at
-        start = at + 1
+        if is_sum or at in worded:
+            start = at + 1
 
 
 def _floats(numbers: Sequence[Number | float]) -> list[float]:
+    """A spreadsheet's sum passes over the text ``inf``."""
     try:
-        return list(map(float, numbers))
+        floats = list(map(float, numbers))
     except OverflowError:
-        return [float(Decimal(int(number))) for number in numbers]
+        floats = [float(Decimal(int(x))) if abs(x) != math.inf else 0.0 for x in numbers]
+    return [0.0 if x == math.inf else x for x in floats] if math.inf in floats else floats
 
 
 def _close(left: float, right: float) -> bool:

@@ -1,110 +1,122 @@
-"""The rows of one sheet of an xlsx workbook."""
+"""The rows of a workbook's sheets: xlsx, xlsm, xlsb, xls or ods, as calamine reads them."""
 
 from __future__ import annotations
 
 import io
-import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing
-from typing import Any
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 from interknap._formats import limits
-from interknap._formats.tables.cells import Stored
+from interknap._formats.tables.cells import cell_text
+from interknap._formats.tables.formulas import Survey, survey
 from interknap._formats.tables.header import Columns, Row, find_header, fold
 from interknap._formats.text import quote
 from interknap._model.errors import InputError
+from interknap._model.notes import note
 
-UNCALCULATED = "=(no saved value)"
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
 
-def sheet_rows(data: bytes, sheet: str | None, columns: Columns) -> tuple[str, list[Row]]:
+class Sheet(NamedTuple):
+    """``unsure`` has the rows of a binary workbook that look empty, as a row of errors would."""
+
+    rows: list[Row]
+    unsure: list[int]
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _COMPOUND))
+
+
+def table_sheet(data: bytes, sheet: str | None, columns: Columns) -> tuple[str, list[Row]]:
     """The title and the rows of the named sheet, or of the only one that holds a table."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    found = sheets(data, sheet)
+    headers = {title: find_header(x.rows, columns) for title, x in found.items()}
+    if len(tables := [title for title in found if headers[title].is_complete]) > 1:
+        raise InputError(
+            f"the sheets {', '.join(map(quote, tables))} each hold a table; "
+            "choose one with --sheet (sheet= in Python)"
+        )
+    title = max(found, key=lambda title: (headers[title].score, bool(found[title].rows)))
+    if row := next((row for row in found[title].unsure if row > headers[title].number), None):
+        note(
+            f"row {row} was passed over as empty; in this format, errors such as #N/A look "
+            "empty too, so if it holds any, save the workbook as .xlsx"
+        )
+    return title, found[title].rows
+
+
+def sheets(data: bytes, wanted: str | None = None) -> dict[str, Sheet]:
+    """The sheet that is wanted, or else each visible one, by title."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    with _damage_as_input_error(data):
+        archive = None if data.startswith(_COMPOUND) else zipfile.ZipFile(io.BytesIO(data))
+        if archive:
             # zipfile never unpacks more of a member than the size stated here.
             limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it drops
-            return _read(data, sheet, columns)
-    except (InputError, MemoryError, ImportError):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        listed = [x for x in book.sheets_metadata if x.typ == SheetTypeEnum.WorkSheet]
+        if wanted is None:
+            titles = [x.name for x in listed if x.visible == SheetVisibleEnum.Visible]
+        else:
+            titles = [x.name for x in listed if fold(x.name) == fold(str(wanted))][:1]
+        if not titles:
+            which = "visible sheet" if wanted is None else f"sheet {wanted!r}"
+            names = ", ".join(quote(x.name) for x in listed) or "none"
+            raise InputError(f"there is no {which}; the workbook has {names}")
+        found = {}
+        for title in titles:
+            facts = survey(archive, title) if archive else None
+            _check_size(title, facts or Survey())
+            sheet = book.get_sheet_by_name(title)
+            values, (top, left) = sheet.to_python(), sheet.start or (0, 0)
+            empty = (n for n, cells in enumerate(values, top + 1) if cells.count("") == len(cells))
+            rows = _rows(values, top, left, facts or Survey())
+            found[title] = Sheet(rows, [] if facts else list(empty))
+        return found
+
+
+@contextmanager
+def _damage_as_input_error(data: bytes) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # openpyxl has no one exception for a damaged file
+    except BaseException as error:  # a panic in calamine is no Exception
+        if _ENCRYPTED in data or type(error).__name__ == "PasswordError":
+            raise InputError(
+                "the workbook is protected by a password; save a copy without it"
+            ) from None
         raise InputError(
-            f"this is not an xlsx workbook, or it is damaged ({str(error)[:100]}); "
-            "save it again as .xlsx or CSV"
+            f"this is not a workbook, or it is damaged ({str(error)[:100]}); "
+            "save it again from a spreadsheet program"
         ) from None
 
 
-def _read(data: bytes, sheet: str | None, columns: Columns) -> tuple[str, list[Row]]:
-    with closing(_open(data, values=True)) as book:
-        chosen = _choose(book.worksheets, sheet, columns)
-        blanks: dict[int, list[int]] = {}
-        rows = dict(_rows(chosen, blanks))
-    if blanks:
-        # A formula that was never calculated looks empty, and a row of them would be skipped.
-        with closing(_open(data, values=False)) as book:
-            for number, cells in _cells(book[chosen.title]):
-                for at in blanks.get(number, ()):
-                    if cells[at].data_type == "f":
-                        rows[number] = row = list(rows.get(number, ()))
-                        row.extend([""] * (at + 1 - len(row)))
-                        row[at] = UNCALCULATED
-    return chosen.title, sorted(rows.items())
-
-
-def _open(data: bytes, values: bool) -> Any:
-    from openpyxl import load_workbook
-
-    return load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
-
-
-def _choose(sheets: list[Any], wanted: str | None, columns: Columns) -> Any:
-    if wanted is not None:
-        for sheet in sheets:
-            if fold(sheet.title) == fold(str(wanted)):
-                return sheet
-        titles = ", ".join(quote(sheet.title) for sheet in sheets)
-        raise InputError(f"there is no sheet {wanted!r}; the workbook has {titles}")
-    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-    headers = {sheet: find_header(_rows(sheet, {}), columns) for sheet in visible}
-    tables = [sheet for sheet in visible if headers[sheet].is_complete]
-    if len(tables) > 1:
-        titles = ", ".join(quote(sheet.title) for sheet in tables)
+def _check_size(title: str, facts: Survey) -> None:
+    """calamine holds the whole rectangle of cells, and ends the process if it cannot."""
+    limits.check_item_count(facts.height - 1, "rows")
+    if facts.height * facts.width > limits.MAX_CELLS:
         raise InputError(
-            f"the sheets {titles} each hold a table; choose one with --sheet (sheet= in Python)"
+            f"the sheet {quote(title)} reaches row {facts.height:,} and column {facts.width:,}, "
+            f"which is more than the limit of {limits.MAX_CELLS:,} cells; name another sheet "
+            "with --sheet (sheet= in Python), or copy the table to a workbook of its own"
         )
-    return max(visible, key=lambda sheet: headers[sheet].score)
 
 
-def _cells(sheet: Any) -> Iterator[tuple[int, Any]]:
-    sheet.reset_dimensions()  # some programs state too few, which would cut the table short
-    count = 0
-    for number, cells in enumerate(sheet.iter_rows(), 1):
-        count += len(cells)
-        limits.check_item_count(number - 1, "rows")
-        limits.check_cell_count(count)
-        yield number, cells
-
-
-def _rows(sheet: Any, blanks: dict[int, list[int]]) -> Iterator[Row]:
-    """The rows that are not empty. ``blanks`` gathers the cells that exist without a value."""
-    for number, cells in _cells(sheet):
-        texts = [_text(cell.value) for cell in cells]
-        if "" in texts:
-            found = [
-                at
-                for at, cell in enumerate(cells)
-                if cell.value is None and cell.data_type == "n" and hasattr(cell, "row")
-            ]
-            if found:
-                blanks[number] = found
-        if "".join(texts).strip():
-            yield number, texts
-
-
-def _text(value: object) -> str:
-    if isinstance(value, float):
-        # A spreadsheet shows 15 digits; the rest is the noise of its arithmetic, as in =0.1*3.
-        return Stored(f"{value:.15g}" if abs(value) < 1e15 else repr(value))
-    return "" if value is None else str(value)
+def _rows(values: list[list[Any]], top: int, left: int, facts: Survey) -> list[Row]:
+    """The rows that are not empty, by their numbers from 1."""
+    rows = {
+        number: [""] * left + list(map(cell_text, cells))
+        for number, cells in enumerate(values, top + 1)
+        if cells.count("") < len(cells)
+    }
+    for (row, column), text in facts.cells.items():
+        cells = rows.setdefault(row + 1, [])
+        cells.extend([""] * (column + 1 - len(cells)))
+        cells[column] = text
+    return [(number, cells) for number, cells in sorted(rows.items()) if "".join(cells).strip()]
