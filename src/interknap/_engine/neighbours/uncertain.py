@@ -1,0 +1,121 @@
+"""A follower who plans for the worst `gamma` falls in the profits of what it packs.
+
+For a threshold ``t >= 0``, take ``max(0, deviation - t)`` off each profit and ``gamma * t`` off the
+total. That never overstates a packing's worst case, and at the packing's own threshold, the largest
+deviation that does not fall, it is exact (Bertsimas and Sim). So each threshold gives a relaxation.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from interknap._engine.limits import Limits
+from interknap._engine.neighbours.packing import pack
+from interknap._engine.neighbours.relaxed import Relaxation
+from interknap._engine.neighbours.search import Verdict
+from interknap._engine.problem import Ints
+from interknap._model.instance import Scaled
+
+# Thresholds between two deviations often give the best bound, so this many are spread evenly.
+_EVEN_THRESHOLDS = 256
+# Work for which judging goes on past a limit, some tens of milliseconds, so that values stay exact.
+_GRACE = 10_000_000
+_WORK_FOR_A_CALL, _WORK_FOR_AN_ITEM = 20_000, 50  # what a knapsack costs beside its states
+
+
+class Uncertain:
+    """The `Variant` with uncertain profits. With a `gamma` of 0 it is the plain problem."""
+
+    def __init__(self, scaled: Scaled, deviations: Ints, gamma: int) -> None:
+        self.scaled = scaled
+        self._deviations = deviations if gamma else np.zeros_like(deviations)
+        self._falling = np.argsort(-self._deviations, kind="stable")
+        self._gamma = min(gamma, int(scaled.copies.sum()))
+        # No packing's own threshold is higher. It also keeps gamma * t below the total deviation.
+        top = self._own_threshold(scaled.copies)
+        # Between two corners the best total is convex, so only corners matter to one blocking.
+        self._corners = np.unique(np.append(self._deviations[self._deviations <= top], 0))
+        even = np.arange(0, top, top // _EVEN_THRESHOLDS + 1)
+        self._thresholds = np.union1d(self._corners, even)
+        self._above = np.searchsorted(-self._deviations[self._falling], -self._thresholds)
+
+    def fallen(self, packed: Ints) -> Ints:
+        """How many copies of each item fall in the worst case of a packing."""
+        counts = (packed * (self._deviations > 0))[self._falling]
+        fallen = np.empty_like(packed)
+        fallen[self._falling] = np.clip(self._gamma - (counts.cumsum() - counts), 0, counts)
+        return fallen
+
+    def judge(self, blocked: Ints, limits: Limits) -> Verdict:
+        """The best packing over all corners, most of which are ruled out many at a time.
+
+        From one corner down to another, let only the deviations from the first one up count. That
+        overstates the profits and makes them linear in the threshold, so the best total is convex
+        and its two ends bound it. At the first corner it is exact, and already accounted for.
+        """
+        scaled, corners = self.scaled, self._corners
+        left = scaled.copies - blocked
+        floors, earned, packed = -self._gamma * self._thresholds, 0, np.zeros_like(left)
+        hurry_at = limits.knapsack_work + _GRACE
+
+        def attempt(threshold: int, counted_from: int) -> int:
+            nonlocal earned, packed, hurry_at
+            hurry_at -= _WORK_FOR_A_CALL + _WORK_FOR_AN_ITEM * left.size
+            profits = self._profits(threshold, counted_from)
+            ceiling, counts = pack(profits, scaled.weights, left, scaled.capacity, limits)
+            worths = self._worths(counts)
+            np.maximum(floors, worths, out=floors)
+            if (worth := int(worths.max())) > earned:
+                earned, packed = worth, counts
+            return ceiling - self._gamma * threshold
+
+        corner = step = corners.size - 1
+        ceiling = attempt(int(corners[corner]), 0)
+        if corner > 1:  # a good packing early makes the steps long
+            attempt(self._own_threshold(packed), 0)
+        while corner:
+            hurry = limits.knapsack_work > hurry_at and limits.expired()
+            step = corner if hurry else min(step, corner)
+            bound = attempt(int(corners[corner - step]), int(corners[corner]))
+            if bound <= max(earned, ceiling) or step == 1 or hurry:
+                ceiling, corner, step = max(ceiling, bound), corner - step, 2 * step
+            else:
+                step //= 2
+        return Verdict(blocked, packed, earned, max(earned, ceiling), floors)
+
+    def relax(self, known: Sequence[Verdict], cutoff: int) -> Relaxation | None:
+        """Take the threshold at which the best known blocking is worst."""
+        least = np.min([verdict.floors for verdict in known], axis=0)
+        if least.max() < cutoff:
+            return None
+        best = np.flatnonzero(least == least.max())
+        threshold = int(self._thresholds[best[best.size // 2]])
+        plain = self.scaled._replace(profits=np.maximum(self._profits(threshold), 0))
+        return Relaxation(plain, self._gamma * threshold)
+
+    def split(self, known: Sequence[Verdict], cutoff: int) -> tuple[int, int]:
+        """Part the blocking that spoils the best threshold from the one that spoils its own."""
+        floors = np.array([verdict.floors for verdict in known])
+        best = floors.min(axis=0).argmax()
+        first = int(floors[:, best].argmin())
+        second = int(floors[:, floors[first].argmax()].argmin())
+        one, other = known[first].blocked, known[second].blocked
+        item = int((np.abs(one - other) * (self.scaled.profits + 1.0)).argmax())
+        return item, (int(one[item]) + int(other[item]) + 1) // 2
+
+    def _profits(self, threshold: int, counted_from: int = 0) -> Ints:
+        counted = self._deviations >= max(threshold, counted_from)
+        return self.scaled.profits - (self._deviations - threshold) * counted
+
+    def _own_threshold(self, packed: Ints) -> int:
+        return int(self._deviations[packed > self.fallen(packed)].max(initial=0))
+
+    def _worths(self, packed: Ints) -> Ints:
+        """What a packing is worth at each threshold."""
+        counts = packed[self._falling]
+        sums = np.zeros((2, counts.size + 1), np.int64)
+        counts.cumsum(out=sums[0, 1:])
+        (counts * self._deviations[self._falling]).cumsum(out=sums[1, 1:])
+        above, total = sums[:, self._above]
+        worths: Ints = (above - self._gamma) * self._thresholds - total
+        return worths + int(self.scaled.profits @ packed)

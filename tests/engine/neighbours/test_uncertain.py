@@ -1,0 +1,73 @@
+from random import Random
+
+import numpy as np
+from exhaustive import best_reply
+from neighbour_cases import Case, countdown, dot, draw_case
+
+from interknap._engine.limits import Limits
+from interknap._engine.neighbours import uncertain
+
+
+def test_a_verdict_is_the_best_worst_case():
+    random, limits = Random(1), Limits(threads=1)
+    for _ in range(400):
+        case = draw_case(random)
+        variant, blocked = case.variant(), random.choice(case.blockings())
+        verdict = variant.judge(np.array(blocked), limits)
+        assert verdict.value == verdict.earned == case.value(blocked), case
+        assert case.is_reply(blocked, verdict.packed)
+        fallen = variant.fallen(verdict.packed)
+        assert (fallen <= verdict.packed).all() and int(fallen.sum()) <= case.gamma
+        assert dot(case.profits, verdict.packed) - dot(case.deviations, fallen) == verdict.value
+
+
+def test_a_relaxation_never_overstates_a_blocking_and_is_exact_for_the_one_that_is_known():
+    random, limits, below = Random(2), Limits(threads=1), 0
+    for _ in range(150):
+        case = draw_case(random, 6)
+        variant, known = case.variant(), random.choice(case.blockings())
+        verdict = variant.judge(np.array(known), limits)
+        assert variant.relax([verdict], verdict.value + 1) is None
+        plain, offset = variant.relax([verdict], verdict.value)
+        for blocked in case.blockings():
+            left = np.subtract(case.copies, blocked)
+            relaxed = best_reply(plain.profits.tolist(), case.weights, left, case.capacity) - offset
+            assert relaxed <= case.value(blocked)
+            assert blocked != known or relaxed == verdict.value
+            below += relaxed < case.value(blocked)
+    assert below > 50
+
+
+def many_thresholds(random, size):
+    profits = [random.randint(1000, 9000) for _ in range(size)]
+    weights = [random.randint(1, 9) for _ in profits]
+    deviations = [random.randint(0, profit) for profit in profits]
+    ones, gamma = (1,) * size, random.randint(1, size // 4)
+    case = Case(profits, weights, ones, ones, sum(weights) // 3, 0, deviations, gamma, ones, ones)
+    lowered = (
+        [p - max(0, d - t) for p, d in zip(profits, deviations, strict=True)]
+        for t in (0, *deviations)
+    )
+    totals = (best_reply(column, weights, ones, case.capacity) for column in lowered)
+    return case, max(total - gamma * t for total, t in zip(totals, (0, *deviations), strict=True))
+
+
+def test_most_thresholds_are_ruled_out_without_a_knapsack(monkeypatch):
+    random, calls, pack = Random(3), [], uncertain.pack
+    monkeypatch.setattr(uncertain, "pack", lambda *given: calls.append(1) or pack(*given))
+    for _ in range(10):
+        case, value = many_thresholds(random, 60)
+        verdict = case.variant().judge(np.zeros(60, np.int64), Limits(threads=1))
+        assert verdict.value == verdict.earned == value
+    assert len(calls) < 10 * 60 / 2
+
+
+def test_a_verdict_that_is_cut_short_still_brackets_the_value(monkeypatch):
+    random, inexact = Random(4), 0
+    monkeypatch.setattr(uncertain, "_GRACE", 0)
+    for looks in range(30):
+        case, value = many_thresholds(random, 24)
+        verdict = case.variant().judge(np.zeros(24, np.int64), countdown(looks % 6))
+        assert case.worst_case(verdict.packed) == verdict.earned <= value <= verdict.value
+        inexact += verdict.earned < verdict.value
+    assert inexact > 10
