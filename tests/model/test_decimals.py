@@ -1,6 +1,8 @@
 import copy
 import operator
 import pickle
+import sqlite3
+from contextlib import closing
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
@@ -47,6 +49,12 @@ def test_arithmetic_may_be_chained(value):
     results = [-value, abs(value), 1 - value, Decimal(2) * value, sum([value]), round(value, 1)]
     results += [value.quantize(Decimal(1)), divmod(value, 2)[1], value.sqrt(), copy.deepcopy(value)]
     assert [x * 0.5 for x in results] == [float(x) / 2 for x in results]
+
+
+def test_a_programs_sqlite_adapter_for_decimals_applies(value, monkeypatch):
+    monkeypatch.setitem(sqlite3.adapters, (Decimal, sqlite3.PrepareProtocol), str)
+    with closing(sqlite3.connect(":memory:")) as database:
+        assert database.execute("select ?", (value,)).fetchone() == ("5.25",)
 
 
 def test_it_is_a_decimal_in_every_other_way(value):

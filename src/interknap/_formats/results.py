@@ -41,10 +41,10 @@ def result_to_dict(result: Result) -> dict[str, Any]:
 
 
 def dumps(value: object) -> str:
-    """One line of JSON. Decimals keep every digit; a third is the text ``"1/3"``."""
+    """One line of JSON. Decimals keep every digit; ``"1/3"`` and ``"inf"`` are text."""
     if isinstance(value, Decimal | Fraction):
         text = spell(value)
-        return f'"{text}"' if "/" in text else text
+        return f'"{text}"' if "/" in text or text == "inf" else text
     if isinstance(value, Mapping):
         pairs = (f"{json.dumps(str(key))}: {dumps(entry)}" for key, entry in value.items())
         return "{" + ", ".join(pairs) + "}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -25,6 +26,11 @@ class MixingDecimal(Decimal):
     """
 
     __slots__ = ()
+
+    def __conform__(self, protocol: Any) -> Any:
+        """sqlite3 looks adapters up by exact type, and would miss the one for `Decimal`."""
+        sqlite3 = sys.modules.get("sqlite3")
+        return sqlite3.adapt(Decimal(self), protocol, None) if sqlite3 else None
 
 
 def _mixing(result: Any) -> Any:

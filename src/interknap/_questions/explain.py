@@ -96,8 +96,11 @@ class Explanation:
 
     def _repr_html_(self) -> str:
         blocks = [self.blocks[at] for at in shown_rows(len(self.blocks))]
-        rows = [(x.name, x.count, x.cost, "unknown" if x.gain is None else x.gain) for x in blocks]
-        header = ("blocked", "count", "cost", "follower's gain if dropped")
+        rows = [
+            (x.name, x.count, x.cost, "unknown" if x.gain is None else x.gain, "forced" * x.forced)
+            for x in blocks
+        ]
+        header = ("blocked", "count", "cost", "follower's gain if dropped", "")
         html = table_html("Explanation", header, rows, len(self.blocks))
         if self.what_ifs:
             cases = [self.what_ifs[at] for at in shown_rows(len(self.what_ifs))]
