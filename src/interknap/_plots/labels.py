@@ -25,7 +25,7 @@ def label_points(
 ) -> None:
     """Give each name, in this order, the first free place. One that finds none is hidden."""
     ax.autoscale_view()
-    frame = ax.bbox.size * 72 / ax.figure.dpi
+    frame = np.array(ax.bbox.size) * 72 / ax.figure.dpi
     centres = (ax.transData - ax.transAxes).transform(points) * frame
     taken = [(centre, np.full(2, _MARKER / 2)) for centre in centres]  # centres and half sizes
     offsets = {}
