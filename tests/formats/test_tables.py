@@ -252,7 +252,7 @@ def test_nobody_is_advised_to_skip_an_item(parse, cell, column):
     assert ("inf if" in str(caught.value)) == (column == 3)
 
 
-@pytest.mark.parametrize("row", ["Source: the depot,,,", ",EUR,kg,EUR"])
+@pytest.mark.parametrize("row", ["Source: the depot,,,", ",EUR,kg,EUR", ",$,-,"])
 def test_a_row_without_numbers_may_be_skipped(parse, row):
     with pytest.raises(InputError, match="if it is no item, leave it out with --skip-row 5"):
         parse(THREE + row, **LIMITS)

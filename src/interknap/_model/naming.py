@@ -7,6 +7,7 @@ import re
 import reprlib
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -94,6 +95,8 @@ class Finder:
     def _one(self, item: object) -> int:
         if isinstance(item, str):
             return self.position(item)
+        if isinstance(item, float | Decimal) and float(item).is_integer():
+            item = int(item)
         if not is_whole(item):
             raise InputError(f"expected a name or a position from 0, not {reprlib.repr(item)}")
         if not 0 <= int(item) < self._size:

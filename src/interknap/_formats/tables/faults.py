@@ -45,7 +45,8 @@ def no_number(columns: Mapping[str, list[str]], field: str, at: int, row: int) -
     """What is wrong with a cell that should hold a number, and the way out."""
     cell = columns[field][at].strip()
     fault = f": {quote(cell)} is not a number" if cell else " is empty"
-    if len(columns) > 1 and not any(is_number(cells[at]) for cells in columns.values()):
+    others = [cells[at] for cells in columns.values() if not is_dash(cells[at])]
+    if len(columns) > 1 and not any(map(is_number, others)):
         return (
             f"{fault}, and the row has no numbers; fill them in or, if it is no item, leave it out "
             f"with --skip-row {row} (skip_rows= in Python)"
