@@ -204,6 +204,7 @@ def test_a_bare_dash_for_a_cost_is_zero_but_may_have_meant_never(parse):
         assert parse(HEADER + "a,1,2,-\n", **LIMITS).costs == (0,)
 
 
+@pytest.mark.filterwarnings("ignore:.*so large")
 @pytest.mark.parametrize("cost", ["inf", "Infinity", "∞", "never", "1e30", "1E+99"])
 def test_a_cost_may_say_never(parse, cost):
     table = THREE.replace(",6", f",{cost}")

@@ -78,7 +78,6 @@ FORCED = Instance(
     never_block="a",
     always_block="d",
 )
-UNPAID = FORCED.replace(costs=[3, float("inf"), 1e30, 1, 5])
 
 
 @pytest.mark.filterwarnings("error")
@@ -113,7 +112,9 @@ def test_what_a_format_cannot_force_is_refused_or_named(tmp_path):
     assert not list(tmp_path.iterdir())
     for name, loss in (("x.ki", "just above the budget"), ("x.mps", "fixed at 0")):
         for budget in (6, 100):
-            instance = UNPAID.replace(always_block=None, budget=budget)
+            instance = FORCED.replace(
+                costs=[3, float("inf"), 4, 1, 5], always_block=None, budget=budget
+            )
             with pytest.warns(UserWarning) as losses:
                 write(tmp_path / name, instance)
             assert any(loss in str(warning.message) for warning in losses)

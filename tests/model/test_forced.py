@@ -40,6 +40,7 @@ def test_forced_items_survive_replace_and_pickle_and_count_for_equality():
     assert instance.replace(never_block=None, always_block=()) == make()
 
 
+@pytest.mark.filterwarnings("ignore:.*so large")
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
@@ -65,6 +66,7 @@ def test_what_cannot_be_forced_is_refused(changes, message):
         make(**changes)
 
 
+@pytest.mark.filterwarnings("ignore:.*so large")
 @pytest.mark.parametrize("cost", [np.inf, Decimal("inf"), 1e30, 10**99, 1e18])
 def test_an_infinite_or_huge_cost_means_never_and_is_no_part_of_a_share(cost):
     instance = make(costs=[cost, 0.25, 3.75], budget="50%")
@@ -73,6 +75,16 @@ def test_an_infinite_or_huge_cost_means_never_and_is_no_part_of_a_share(cost):
     assert pickle.loads(pickle.dumps(instance)) == instance
     assert instance.replace(never_block=[]).never_block == (0,)
     assert instance.replace(costs=1).never_block == ()
+
+
+def test_a_number_that_is_also_another_items_name_is_a_position_with_a_note():
+    with pytest.warns(UserWarning, match="1 is taken as a position.* give '1'"):
+        assert make(names=[1, 2, 3], never_block=[1]).never_block == (1,)
+
+
+def test_a_huge_cost_is_mentioned():
+    with pytest.warns(UserWarning, match=r"costs\[1\] is so large"):
+        make(costs=[1, 1e30, 2])
 
 
 def test_one_cost_serves_all_and_shares_count_copies():

@@ -11,8 +11,9 @@ from interknap._formats.record import Record, with_floats
 from interknap._formats.results import check_version, dumps, loads
 from interknap._formats.text import plain_number, quote
 from interknap._formats.versions import version_of
+from interknap._model.entries import FORCED
 from interknap._model.errors import InputError
-from interknap._model.instance import FORCED, Instance
+from interknap._model.instance import Instance
 from interknap._model.numbers import INFINITY
 
 _LISTS = ("profits", "weights", "costs", "copies", "names")

@@ -216,7 +216,8 @@ def ki_losses(instance: Instance) -> Iterator[str]:
     if scaled.never:
         yield (
             "a .ki file cannot say that an item is never to be blocked, so such items get a cost "
-            "just above the budget; that holds only until the budget is raised"
+            "just above the budget, which is at most the total of the other costs; that holds only "
+            "until the budget is raised"
         )
     if instance._columns["profits"].aside:
         yield "a .ki file holds no losses, so they become profits of 0; the optimum is the same"

@@ -31,8 +31,9 @@ from interknap._formats.tables.workbook import is_workbook
 from interknap._formats.text import decode, errors_in, quote
 from interknap._model.arguments import is_whole
 from interknap._model.columns import AS_INFINITE
+from interknap._model.entries import FORCED
 from interknap._model.errors import InputError
-from interknap._model.instance import FORCED, Instance, check_places, finder_of
+from interknap._model.instance import Instance, check_places, finder_of
 from interknap._model.naming import Finder
 from interknap._model.notes import note
 from interknap._model.numbers import exact
@@ -214,11 +215,15 @@ def _build(record: Record, options: ReadOptions) -> Instance:
     instance = Instance._build(
         fields, options.get("round_to"), record.locate, record.model_names, record.other_columns
     )
-    finder = finder_of(instance)
-    added = {key: finder.positions(_split(options.get(key), finder), key) for key in FORCED}
-    if not any(added.values()):
+    finder, forced = finder_of(instance), {}
+    for key in FORCED:
+        if added := finder.positions(_split(options.get(key), finder), key):
+            finder.note_numeric_names(options.get(key), key)
+            forced[key] = instance._forced[key] + added
+    if not forced:
         return instance
-    return instance.replace(**{key: instance._forced[key] + added[key] for key in FORCED})
+    fields = instance._fields() | forced
+    return Instance._build(fields, None, None, record.model_names, record.other_columns)
 
 
 def _split(items: object, finder: Finder) -> object:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from interknap._model.errors import InputError
 from interknap._model.noise import Denoised
+from interknap._model.notes import note
 from interknap._model.numbers import INFINITY, exact, rounded, simplest, unscale
 from interknap._model.result import Number
 
@@ -134,6 +135,8 @@ def make_column(
         if column is None:
             raise _too_large(rest, field, place, repeats)
     denoised.report(field, place)
+    if field == "costs" and (unpaid := [at for at, x in column.aside if x is not INFINITY]):
+        note(f"{place(unpaid[0])} is so large that its item is taken as one never to be blocked")
     return column
 
 

@@ -2,33 +2,29 @@
 
 from __future__ import annotations
 
-import re
-import reprlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, partial
-from numbers import Integral, Real
 from typing import Any, NamedTuple, NoReturn, Self, SupportsFloat
 
 import numpy as np
 
 from interknap._model.amounts import limit_amount
 from interknap._model.arguments import is_whole
-from interknap._model.columns import Column, Wholes, as_sequence, make_column, total
+from interknap._model.columns import Column, Wholes, make_column, total
 from interknap._model.display import instance_html
+from interknap._model.entries import FORCED, line_up, make_copies, make_names
+from interknap._model.entries import Locate as Locate
 from interknap._model.errors import InputError
 from interknap._model.naming import Finder, item_label
-from interknap._model.numbers import is_missing, rounded, scale_down, simplest, spell, unscale
+from interknap._model.numbers import rounded, scale_down, simplest, spell, unscale
 from interknap._model.result import Number
 
 Amount = int | float | Decimal | Fraction | SupportsFloat
 Items = Iterable[str | int] | str | int
-Locate = Callable[[str, int], str]
 
 _MAX_PLACES = 100
-_NOT_TEXT = re.compile("[\x00\ud800-\udfff]")  # no text file can hold these
-FORCED = ("never_block", "always_block")
 _FIELDS = ("profits", "weights", "costs", "capacity", "budget", "copies", "names", *FORCED)
 _LIMITED = {"capacity": "weights", "budget": "costs"}
 
@@ -146,6 +142,7 @@ class Instance:
             always_block,
         )
         self._fill(dict(zip(_FIELDS, given, strict=True)), round_to, _by_index)
+        self._note_numeric_names({"never_block": never_block, "always_block": always_block})
 
     @classmethod
     def _build(
@@ -164,11 +161,11 @@ class Instance:
 
     def _fill(self, fields: Mapping[str, object], round_to: int | None, locate: Locate) -> None:
         round_to = check_places(round_to)
-        entries = _line_up(fields)
+        entries = line_up(fields)
         columns = {}
         counts = np.frombuffer(np.ones(len(entries["profits"]), np.int64).tobytes(), np.int64)
         if "copies" in entries:
-            columns["copies"] = _make_copies(entries["copies"], locate)
+            columns["copies"] = make_copies(entries["copies"], locate)
             counts = columns["copies"].wholes
         for field in ("profits", "weights", "costs"):
             place = partial(locate, field)
@@ -177,7 +174,7 @@ class Instance:
             simplest(rounded(limit_amount(fields[field], field, columns[of], counts), round_to))
             for field, of in _LIMITED.items()
         )
-        names = _make_names(entries["names"], locate) if "names" in entries else None
+        names = make_names(entries["names"], locate) if "names" in entries else None
         finder = _finder(len(counts), names, self._model_names)
         forced = {key: tuple(sorted(set(finder.positions(fields.get(key), key)))) for key in FORCED}
         profits, weights, costs = columns["profits"], columns["weights"], columns["costs"]
@@ -257,7 +254,12 @@ class Instance:
             for key in FORCED:
                 if self._forced[key] and key not in changes:
                     raise InputError(f"the number of items changes, so give {key} again")
+        changed._note_numeric_names(changes)
         return changed
+
+    def _note_numeric_names(self, given: Mapping[str, object]) -> None:
+        for key in filter(given.__contains__, FORCED):
+            finder_of(self).note_numeric_names(given[key], key)
 
     def _fields(self) -> dict[str, object]:
         limits = {"capacity": self.capacity, "budget": self.budget}
@@ -334,71 +336,3 @@ def check_places(round_to: object) -> int | None:
 
 def _by_index(field: str, index: int) -> str:
     return f"{field}[{index}]"
-
-
-def _line_up(fields: Mapping[str, object]) -> dict[str, Any]:
-    """The fields that have an entry for each item, checked to describe the same items."""
-    given = {field: fields[field] for field in ("profits", "weights", "costs")}
-    given |= {key: fields[key] for key in ("copies", "names") if fields.get(key) is not None}
-    has_one_cost = isinstance(given["costs"], Real | Decimal)
-    entries = {
-        field: values if isinstance(values, Column) else as_sequence(values, field)
-        for field, values in given.items()
-        if not (field == "costs" and has_one_cost)
-    }
-    size = len(entries["profits"])
-    entries.setdefault("costs", [given["costs"]] * size)
-    for field, values in entries.items():
-        if len(values) != size:
-            raise InputError(
-                f"{field} has {len(values)} entries but profits has {size}; "
-                "the lengths must be equal, with one entry for each item"
-            )
-    _check_labels(given | {key: fields.get(key) for key in FORCED if _is_mask(fields.get(key))})
-    return entries
-
-
-def _is_mask(values: object) -> bool:
-    return getattr(getattr(values, "dtype", None), "kind", None) == "b"
-
-
-def _check_labels(given: Mapping[str, object]) -> None:
-    """pandas would match columns by label and we by position, so the two must agree."""
-    labels: list[tuple[str, Any]] = [
-        (field, index)
-        for field, values in given.items()
-        if hasattr(index := getattr(values, "index", None), "equals")
-    ]
-    for field, index in labels[1:]:
-        first, first_index = labels[0]
-        if not index.equals(first_index) and set(index) == set(first_index):
-            raise InputError(
-                f"{field} and {first} have the same index labels in different orders; "
-                "sort them alike, or pass .to_numpy() to match them by position"
-            )
-
-
-def _make_copies(values: Any, locate: Locate) -> Column:
-    place = partial(locate, "copies")
-    column = make_column(values, "copies", place)
-    if column.scale != 1:
-        index, number = next((i, x) for i, x in enumerate(column.numbers()) if x != int(x))
-        raise InputError(f"{place(index)} is {spell(number)}; copies must be whole numbers")
-    return column
-
-
-def _make_names(values: Any, locate: Locate) -> tuple[str, ...]:
-    if set(map(type, values)) <= {str} and not _NOT_TEXT.search("".join(values)):
-        return tuple(values)
-    names = []
-    for index, name in enumerate(values):
-        if isinstance(name, float) and name.is_integer():
-            name = int(name)  # pandas turns a column of whole numbers with a gap into floats
-        elif is_missing(name):
-            name = ""
-        if not isinstance(name, str | Integral) or _NOT_TEXT.search(str(name)):
-            raise InputError(
-                f"{locate('names', index)} must be text or a whole number, not {reprlib.repr(name)}"
-            )
-        names.append(str(name))
-    return tuple(names)

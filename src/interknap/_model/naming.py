@@ -6,7 +6,7 @@ import difflib
 import re
 import reprlib
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ import numpy as np
 
 from interknap._model.arguments import is_whole
 from interknap._model.errors import InputError
+from interknap._model.notes import note
 
 _NUMBERED = re.compile(r"#([1-9][0-9]{0,9})")
 _MOST_COMPARED = 10_000  # names in which to look for a misspelling: about a tenth of a second
@@ -91,6 +92,17 @@ class Finder:
             return tuple(map(self._one, listed))
         except InputError as error:
             raise InputError(f"{argument}: {error}") from None
+
+    def note_numeric_names(self, items: object, argument: str) -> None:
+        """Where items are called 1, 2, 3, whoever gives the number 2 may not mean a position."""
+        listed = [items] if is_whole(items) else items if isinstance(items, Collection) else ()
+        for item in filter(is_whole, listed):
+            if self._exact.get(str(item), [item]) != [item]:
+                note(
+                    f"{argument}: {item} is taken as a position, counted from 0; "
+                    f"for the item of that name, give '{item}'"
+                )
+                return
 
     def _one(self, item: object) -> int:
         if isinstance(item, str):

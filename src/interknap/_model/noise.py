@@ -15,7 +15,6 @@ from fractions import Fraction
 from functools import cache
 from itertools import islice
 from numbers import Integral
-from statistics import median_low
 from typing import Any
 
 from interknap._model.notes import note
@@ -212,7 +211,8 @@ class Denoised:
         """Cut the floats to so many places, unless too little of them would be left."""
         if not self._rest or most_places < 0:
             return False
-        if median_low(map(abs, self._rest)) < 10.0 ** (_LEAST_DIGITS - 1 - most_places):
+        middle = sorted(map(abs, self._rest))[(len(self._rest) - 1) // 2]
+        if middle < 10.0 ** (_LEAST_DIGITS - 1 - most_places):
             return False
         self._cut_all(most_places)
         return True

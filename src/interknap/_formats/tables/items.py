@@ -10,7 +10,7 @@ from typing import Any
 from interknap._formats.options import ReadOptions
 from interknap._formats.record import Record
 from interknap._formats.results import check_version
-from interknap._formats.tables import faults, totals
+from interknap._formats.tables import faults, shifts, totals
 from interknap._formats.tables.cells import NotANumber, is_infinite, other_values, parse_columns
 from interknap._formats.tables.delimited import find_delimiter, split_rows
 from interknap._formats.tables.forced import FORCING_FIELDS, forced_items, says_never_or_always
@@ -27,12 +27,11 @@ from interknap._formats.tables.header import (
 )
 from interknap._formats.tables.render import OWN_HEADERS, VERSION_HEADER, unescape_name
 from interknap._formats.tables.workbook import table_sheet
-from interknap._formats.text import errors_in, plain_number, quote
+from interknap._formats.text import errors_in, quote
 from interknap._model.errors import InputError
 from interknap._model.instance import OtherColumn
 from interknap._model.notes import note
 
-_SPLIT_NUMBER = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")
 _LETTER = re.compile(r"[^\W\d_]")
 _FIELDS = {"profit": "profits", "weight": "weights", "cost": "costs", "copies": "copies"}
 
@@ -41,9 +40,10 @@ def parse_delimited(text: str, options: ReadOptions) -> Record:
     is_tsv = options.get("format") == "tsv"
     delimiter = "\t" if is_tsv else find_delimiter(text, wanted_columns(options)).delimiter
     table = _Table(split_rows(text, delimiter), options)
-    table.check_widths(delimiter)
+    shifts.check_widths(table.header, table.rows, table.columns, delimiter)
     if delimiter == ",":
-        table.check_split_numbers()
+        first = min(at for field, at in table.columns.items() if field in _FIELDS)
+        shifts.check_split_numbers(table.rows, first, table.trusted)
     # Where commas part the cells, a point is hardly ever a thousands separator.
     return table.record(presume_point=delimiter == ",")
 
@@ -105,35 +105,6 @@ class _Table:
                 f"row {number} (position {number - 2}), column {quote(self.header.cells[column])}"
             )
         return f"row {number}, {column_label(self.header, column)}"
-
-    def check_widths(self, delimiter: str) -> None:
-        """An unquoted delimiter moves the cells after it, which may all still be numbers."""
-        width = len(self.header.cells)
-        usual = max(width, min((len(cells) for _, cells in self.rows), default=0))
-        ends_in_use = width - 1 in self.columns.values()
-        for number, cells in self.rows:
-            if len(cells) > width and (
-                "".join(cells[width:]).strip() or (len(cells) > usual and not ends_in_use)
-            ):
-                raise InputError(
-                    f"row {number} has {len(cells)} cells, but the header has {width}; put a "
-                    f"number or a name that contains {delimiter!r} in quotation marks"
-                )
-
-    def check_split_numbers(self) -> None:
-        """Where rows omit their empty last cells, an unquoted 1,234 does not overfill its row."""
-        shortest = min((len(cells) for _, cells in self.rows), default=0)
-        first = min(at for field, at in self.columns.items() if field in _FIELDS)
-        for number, cells in self.rows:
-            spills = len(cells) > shortest and plain_number(cells[shortest].strip()) is not None
-            if spills and number not in self.trusted:
-                match = _SPLIT_NUMBER.search(",".join(cells[first : shortest + 1]))
-                if match:
-                    raise InputError(
-                        f"row {number} has more cells than others, and {quote(match[0])} may be "
-                        f"one number; if so, put it in quotation marks; if it is two, give "
-                        f"--keep-row {number} (keep_rows= in Python)"
-                    )
 
     def record(self, presume_point: bool) -> Record:
         cells = {field: column_cells(self.rows, at) for field, at in self.columns.items()}

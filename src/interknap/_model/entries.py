@@ -1,0 +1,88 @@
+"""The arguments of `Instance` that have an entry for each item, before they are scaled."""
+
+from __future__ import annotations
+
+import re
+import reprlib
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from functools import partial
+from numbers import Integral, Real
+from typing import Any
+
+from interknap._model.columns import Column, as_sequence, make_column
+from interknap._model.errors import InputError
+from interknap._model.numbers import is_missing, spell
+
+Locate = Callable[[str, int], str]
+
+FORCED = ("never_block", "always_block")
+_NOT_TEXT = re.compile("[\x00\ud800-\udfff]")  # no text file can hold these
+
+
+def line_up(fields: Mapping[str, object]) -> dict[str, Any]:
+    """The fields that have an entry for each item, checked to describe the same items."""
+    given = {field: fields[field] for field in ("profits", "weights", "costs")}
+    given |= {key: fields[key] for key in ("copies", "names") if fields.get(key) is not None}
+    has_one_cost = isinstance(given["costs"], Real | Decimal)
+    entries = {
+        field: values if isinstance(values, Column) else as_sequence(values, field)
+        for field, values in given.items()
+        if not (field == "costs" and has_one_cost)
+    }
+    size = len(entries["profits"])
+    entries.setdefault("costs", [given["costs"]] * size)
+    for field, values in entries.items():
+        if len(values) != size:
+            raise InputError(
+                f"{field} has {len(values)} entries but profits has {size}; "
+                "the lengths must be equal, with one entry for each item"
+            )
+    _check_labels(given | {key: fields.get(key) for key in FORCED if _is_mask(fields.get(key))})
+    return entries
+
+
+def _is_mask(values: object) -> bool:
+    return getattr(getattr(values, "dtype", None), "kind", None) == "b"
+
+
+def _check_labels(given: Mapping[str, object]) -> None:
+    """pandas would match columns by label and we by position, so the two must agree."""
+    labels: list[tuple[str, Any]] = [
+        (field, index)
+        for field, values in given.items()
+        if hasattr(index := getattr(values, "index", None), "equals")
+    ]
+    for field, index in labels[1:]:
+        first, first_index = labels[0]
+        if not index.equals(first_index) and set(index) == set(first_index):
+            raise InputError(
+                f"{field} and {first} have the same index labels in different orders; "
+                "sort them alike, or pass .to_numpy() to match them by position"
+            )
+
+
+def make_copies(values: Any, locate: Locate) -> Column:
+    place = partial(locate, "copies")
+    column = make_column(values, "copies", place)
+    if column.scale != 1:
+        index, number = next((i, x) for i, x in enumerate(column.numbers()) if x != int(x))
+        raise InputError(f"{place(index)} is {spell(number)}; copies must be whole numbers")
+    return column
+
+
+def make_names(values: Any, locate: Locate) -> tuple[str, ...]:
+    if set(map(type, values)) <= {str} and not _NOT_TEXT.search("".join(values)):
+        return tuple(values)
+    names = []
+    for index, name in enumerate(values):
+        if isinstance(name, float) and name.is_integer():
+            name = int(name)  # pandas turns a column of whole numbers with a gap into floats
+        elif is_missing(name):
+            name = ""
+        if not isinstance(name, str | Integral) or _NOT_TEXT.search(str(name)):
+            raise InputError(
+                f"{locate('names', index)} must be text or a whole number, not {reprlib.repr(name)}"
+            )
+        names.append(str(name))
+    return tuple(names)
