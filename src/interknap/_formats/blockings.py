@@ -152,7 +152,7 @@ def _from_table(
     rows, headers = list(body), list(map(fold, header.cells))
     own = own_rows(header, rows)
     if headers.count("blocked") > 1:
-        raise InputError(f"row {header.number} has two columns called 'blocked'; keep one")
+        raise InputError(f"row {header.number} has two columns called 'blocked'; rename one")
     for number, cells in rows:
         if "".join(cells[len(headers) :]).strip():
             raise InputError(f"row {number} has more cells than the header")

@@ -15,7 +15,10 @@ from interknap._model.result import Number
 
 VERSION_HEADER = "format_version"
 # What we add to the items' own columns, in an instance or in a plan.
-OWN_HEADERS = (VERSION_HEADER, "capacity", "budget", "item_number", "blocked", "packed")
+OWN_HEADERS = (
+    *(VERSION_HEADER, "capacity", "budget"),
+    *("item_number", "blocked", "packed", "gain_if_dropped"),
+)
 
 # A spreadsheet runs a cell that starts with one of these. The apostrophe is the escape itself.
 _ESCAPED = ("=", "+", "-", "@", "'", "\uff1d", "\uff0b", "\uff0d", "\uff20")
