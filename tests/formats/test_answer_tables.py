@@ -51,7 +51,8 @@ def test_any_name_stays_text_in_a_workbook_and_reads_back(tmp_path):
 def test_a_workbook_loses_no_digits_and_cuts_no_text(tmp_path):
     instance = Instance([2**60 + 1, 1], [Fraction(1, 3), 1], [1, float("inf")], 1, 1)
     write_plan(tmp_path / "p.xlsx", instance, solve(instance))
-    assert read(tmp_path / "p.xlsx", capacity=1, budget=1) == instance
+    with pytest.warns(UserWarning, match="taken as 1/3"):
+        assert read(tmp_path / "p.xlsx", capacity=1, budget=1) == instance
     wordy = instance.replace(names=["a" * 40_000, "b"])
     with pytest.raises(InputError, match="row 2, column 'name' has more than"):
         write_plan(tmp_path / "p.xlsx", wordy, solve(wordy))

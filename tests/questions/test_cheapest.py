@@ -48,6 +48,15 @@ def test_a_profit_that_the_barred_items_exceed_is_out_of_reach(cases):
             cheapest(case.instance, least - 1)
 
 
+@pytest.mark.filterwarnings("error")
+def test_noise_in_the_profit_is_cleared_and_noted_only_where_it_matters():
+    instance = Instance([0.8], [1], [1], 1, 0)
+    with pytest.warns(UserWarning, match="taken as 0.8"):
+        assert cheapest(instance, 0.7 + 0.1).cost == 0
+    assert cheapest(instance, 0.8 * 1.05).cost == 0
+    assert cheapest(instance, 0.79).cost == 1
+
+
 def test_with_no_time_everything_is_blocked():
     answer = cheapest(DECIMALS, 0.5, time_limit=0)
     assert (answer.status, answer.blocked, answer.cost_bound) == ("time_limit", (1, 1), 0)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -11,10 +12,14 @@ from interknap._model.blocking import least_blocked, most_blocked
 from interknap._model.display import Displayed
 from interknap._model.errors import InputError, Interrupted
 from interknap._model.instance import Amount, Instance, Scaled, scaled_of
+from interknap._model.noise import denoised_limit
 from interknap._model.numbers import exact, scale_down, spell, unscale
 from interknap._model.result import Number, Result, Status
 from interknap._questions.budgets import BudgetSolver, Probe
 from interknap._questions.interruption import QuestionInterrupted
+
+# More than arithmetic in floats leaves. A profit that is further off needs no note about noise.
+_NOISE = Fraction(1, 10**12)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +96,7 @@ def cheapest(
         After Ctrl-C. Its ``result`` is the `Cheapest` known so far.
     """
     scaled = scaled_of(instance)
-    target = scale_down(exact(at_most, "at_most"), scaled.profit_scale)
+    target = _target(at_most, scaled.profit_scale)
     solver = BudgetSolver(scaled, time_limit, threads, memory_limit, on_progress)
     search = _Bisection(scaled, solver, target)
     try:
@@ -102,6 +107,16 @@ def cheapest(
         return search.answer(solver.limit)._named(instance.names)
     except KeyboardInterrupt:
         raise QuestionInterrupted(search.answer(Status.INTERRUPTED)) from None
+
+
+def _target(at_most: Amount, scale: int) -> int:
+    """The scaled profit. A float that only noise keeps below one, such as 0.7 + 0.1, reaches it."""
+    given = exact(at_most, "at_most")
+    target = scale_down(given, scale)
+    if isinstance(at_most, float) and scale_down(Fraction(given) * (1 + _NOISE), scale) > target:
+        meant = exact(denoised_limit(at_most, "profit at_most", scale), "at_most")
+        return max(target, scale_down(meant, scale))
+    return target
 
 
 class _Bisection:
