@@ -37,20 +37,29 @@ def test_the_limits_of_an_enclosing_group_count_and_its_file_cache_does_not(cont
         "job/step/cpu.max": "max 100000",
         "job/memory.max": 1000,
         "job/memory.current": 700,
-        "job/memory.stat": "anon 500\ninactive_file 150",
+        "job/memory.stat": "anon 500\nactive_anon 500\ninactive_file 100\nactive_file 50",
         "job/cpu.max": "250000 100000",
     }
     container("0::/job/step", files)
     assert resources() == (450, 3)
 
 
+@pytest.mark.parametrize(("high", "free"), [("max", 900), (600, 500), (50, 0)])
+def test_the_limit_past_which_a_group_is_throttled_counts(container, high, free):
+    container("0::/", {"memory.max": 1000, "memory.high": high, "memory.current": 100})
+    assert resources() == (free, 8)
+
+
+@pytest.mark.parametrize("mount", ["cpu,cpuacct", "cpuacct,cpu", "cpu"])
+@pytest.mark.parametrize("listed", ["cpu,cpuacct", "cpuacct,cpu"])
 @pytest.mark.parametrize(("quota", "cores"), [(-1, 8), (50_000, 1)])
-def test_the_older_control_groups_are_read_too(container, quota, cores):
+def test_the_older_control_groups_are_read_too(container, quota, cores, listed, mount):
     files = {
         "memory/memory.limit_in_bytes": 900,
-        "memory/memory.usage_in_bytes": 200,
-        "cpu,cpuacct/cpu.cfs_quota_us": quota,
-        "cpu,cpuacct/cpu.cfs_period_us": 100_000,
+        "memory/memory.usage_in_bytes": 500,
+        "memory/memory.stat": "active_file 1\ntotal_inactive_file 100\ntotal_active_file 200",
+        f"{mount}/cpu.cfs_quota_us": quota,
+        f"{mount}/cpu.cfs_period_us": 100_000,
     }
-    container("4:memory:/hidden/path\n3:cpu,cpuacct:/hidden/path", files)
+    container(f"4:memory:/hidden/path\n3:{listed}:/hidden/path", files)
     assert resources() == (700, cores)

@@ -9,11 +9,15 @@ from pathlib import Path
 
 _GROUPS = Path("/sys/fs/cgroup")
 _MEMBERSHIP = Path("/proc/self/cgroup")
-# The files with a control group's limit and use, and the key of its reclaimable cache: v2, v1.
+# The files with a control group's limit and use, and how its statistics are named: v2, then v1.
+# Past `memory.high` a group is not killed, but is slowed almost to a stop.
 _MEMORY_FILES = (
-    ("memory.max", "memory.current", "inactive_file"),
-    ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    ("memory.max", "memory.current", ""),
+    ("memory.high", "memory.current", ""),
+    ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
 )
+# Cached files count as used, but are dropped when the memory is wanted.
+_RECLAIMABLE = ("inactive_file", "active_file")
 
 
 def available_memory() -> int:
@@ -22,10 +26,10 @@ def available_memory() -> int:
 
     amounts = [psutil.virtual_memory().available]
     for group in _control_groups("memory"):
-        for limit, usage, reclaimable in _MEMORY_FILES:
+        for limit, usage, prefix in _MEMORY_FILES:
             with suppress(OSError, ValueError):  # no such file, or "max"
                 free = int((group / limit).read_text()) - int((group / usage).read_text())
-                amounts.append(free + _memory_statistic(group, reclaimable))
+                amounts.append(free + sum(_statistic(group, prefix + x) for x in _RECLAIMABLE))
     with suppress(ImportError):
         import resource
 
@@ -53,7 +57,7 @@ def _cpu_quota() -> float:
     return min(quotas)
 
 
-def _memory_statistic(group: Path, key: str) -> int:
+def _statistic(group: Path, key: str) -> int:
     with suppress(OSError, ValueError):
         words = (group / "memory.stat").read_text().split()
         return int(words[words.index(key) + 1])
@@ -70,4 +74,12 @@ def _control_groups(controller: str) -> Iterator[Path]:
         _, controllers, path = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
             group = Path(path.lstrip("/"))
-            yield from (_GROUPS / controllers / part for part in (group, *group.parents))
+            for mount in _mounts(controller) if controllers else [_GROUPS]:
+                yield from (mount / part for part in (group, *group.parents))
+
+
+def _mounts(controller: str) -> list[Path]:
+    """Version 1 names a folder after its controllers, in an order of its own."""
+    with suppress(OSError):
+        return [each for each in _GROUPS.iterdir() if controller in each.name.split(",")]
+    return []
