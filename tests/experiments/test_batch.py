@@ -118,6 +118,15 @@ def test_a_killed_worker_costs_one_run(folder, add_endless, out):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+def test_a_worker_that_is_told_to_end_costs_no_run(folder, add_endless, out):
+    add_endless()
+    process, worker = start_command(folder, out, "--time-limit", "3")
+    worker.terminate()
+    assert process.wait(60) == 0
+    assert sorted(x["status"] for x in lines(out)) == [*["optimal"] * 6, "time_limit"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize(("signal", "code"), [(9, -9), (2, 130)])
 def test_a_stopped_batch_leaves_no_worker_and_resumes(folder, add_endless, out, signal, code):
     endless = add_endless()

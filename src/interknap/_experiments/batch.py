@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any, Unpack
 
 from interknap import __version__
-from interknap._experiments.cluster import run_on_cluster
+from interknap._experiments.cluster import run_on_cluster, was_lost
 from interknap._experiments.inputs import find_instances
 from interknap._experiments.job import Job
 from interknap._experiments.optima import Optima
@@ -127,7 +127,8 @@ def _run_missing(
 ) -> tuple[tuple[Record, ...], int]:
     """The record of each job, and how many of them were there before."""
     with open_log(out) as log:
-        runs = {_slot(job.header): log.records.get(run_key(job.header)) for job in jobs}
+        before = {key: record for key, record in log.records.items() if not was_lost(record)}
+        runs = {_slot(job.header): before.get(run_key(job.header)) for job in jobs}
         missing = [job for job in jobs if runs[_slot(job.header)] is None]
         resumed = len(jobs) - len(missing)
         on_progress(resumed, len(jobs))
