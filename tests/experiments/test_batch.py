@@ -5,7 +5,9 @@ import sys
 import time
 from contextlib import suppress
 from decimal import Decimal
+from fractions import Fraction
 
+import numpy as np
 import psutil
 import pytest
 from exhaustive import optimum
@@ -13,6 +15,7 @@ from exhaustive import optimum
 import interknap
 from interknap import InputError, batch
 from interknap._cli.main import main
+from interknap._experiments.records import open_log
 
 
 def lines(out):
@@ -95,6 +98,36 @@ def test_a_bad_file_costs_its_own_run_and_all_instances_of_a_file_are_run(folder
     assert runs["table.csv", None]["value"] == Decimal("0.3")
     assert runs["pair.mps", None]["value"] == runs["0.ki", None]["value"]
     assert batch(folder, out, capacity="100%", budget=0).resumed == 11
+
+
+@pytest.mark.parametrize(
+    ("reading", "value", "version"),
+    [
+        ({}, 5, 1),
+        ({"never_block": {"a"}}, 7, 2),
+        ({"always_block": np.array([2])}, 7, 2),
+        ({"costs": 0.5}, 3, 2),
+        ({"costs": Fraction(1, 3)}, 0, 2),
+    ],
+)
+def test_forced_items_and_one_cost_for_all_are_kept_and_resumed(out, reading, value, version):
+    table = out.with_name("table.csv")
+    table.write_text("name,profit,weight,cost\na,7,1,1\nb,5,1,1\nc,3,1,1\n")
+    for resumed in 0, 1:
+        result = batch(table, out, capacity=1, budget=1, **reading)
+        (run,) = result.runs
+        assert (result.resumed, run["value"], run["format_version"]) == (resumed, value, version)
+    out.write_bytes(out.read_bytes()[:50])  # torn
+    with open_log(out) as log:
+        assert not log.records
+
+
+def test_what_the_reader_rounded_is_recorded_and_shown(out, capsys):
+    table = out.with_name("table.csv")
+    table.write_text("profit,weight,cost\n1,0.30000000000000004,1\n2,0.3,1\n")
+    assert main(["batch", str(table), "--out", str(out), "--capacity", "0.6", "--budget", "0"]) == 0
+    ((note,),) = (run["notes"] for run in lines(out))
+    assert "0.3" in note and capsys.readouterr().err.count(f"{table}: note: ") == 1
 
 
 def start_command(folder, out, *flags):

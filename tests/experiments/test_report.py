@@ -98,6 +98,15 @@ def test_a_heat_map_has_budgets_up_and_capacities_across(ax):
     )
 
 
+def test_a_heat_maps_budgets_lie_between_what_must_and_what_may_be_spent(tmp_path, capsys):
+    columns = [5, 4, 3, 2], [4, 4, 4, 4], [10, 3, 3, 50]
+    instance = interknap.Instance(*columns, 0, 10, always_block=[0], never_block=[3])
+    assert interknap.heatmap(instance, 2).budgets == (12, 14)
+    interknap.write(tmp_path / "forced.csv", instance)
+    assert main(["heatmap", str(tmp_path / "forced.csv"), "--steps", "2"]) == 0
+    assert [line.split()[0] for line in capsys.readouterr().out.splitlines()[-2:]] == ["12", "14"]
+
+
 def test_the_commands_print_tables_and_write_pictures(ax, out, tmp_path, capsys):
     out.write_text("".join(json.dumps(run) + "\n" for run in RUNS))
     pictures = [tmp_path / f"{name}.png" for name in "abc"]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 from interknap._cli.bar import progress_bar
@@ -63,6 +64,7 @@ def run(args: argparse.Namespace) -> int:
             **read_options(args),
             **{name: getattr(args, name) for name in names},
         )
+    _list_notes(result.runs)
     _list_failures([run for run in result.runs if "error" in run])
     for sentence in result.disagreements:
         print(f"disagreement: {sentence}", file=sys.stderr)
@@ -76,6 +78,14 @@ def run(args: argparse.Namespace) -> int:
         f"disagreements: {len(result.disagreements):,}"
     )
     return CHECK_FAILED if result.disagreements or not result.checked else 0
+
+
+def _list_notes(runs: Iterable[dict[str, Any]]) -> None:
+    notes = list(dict.fromkeys((x["file"], note) for x in runs for note in x.get("notes", ())))
+    for file, note in notes[:_MOST_LISTED]:
+        print(f"{file}: note: {note.removeprefix(f'{file}: ')}", file=sys.stderr)
+    if len(notes) > _MOST_LISTED:
+        print(f"and {len(notes) - _MOST_LISTED:,} more notes", file=sys.stderr)
 
 
 def _list_failures(runs: list[dict[str, Any]]) -> None:

@@ -17,12 +17,19 @@ from interknap._experiments.records import Record, open_log, run_key
 from interknap._formats.options import ReadOptions
 from interknap._formats.output import StrPath
 from interknap._formats.reading import check_read_options
-from interknap._formats.results import FORMAT_VERSION, dumps, loads
+from interknap._formats.results import FORMAT_VERSION, NEWEST_VERSION, dumps, loads
 from interknap._formats.text import parse_number
 from interknap._model.arguments import check_callback, several, whole
 from interknap._model.errors import InputError
 from interknap._model.numbers import exact, simplest, spell
 from interknap._model.options import check_options
+
+# The options of `read`, and the keys of its `columns`, that version 1 of a line can hold.
+_FIRST_OPTIONS = {
+    *("format", "capacity", "budget", "round_to", "encoding"),
+    *("columns", "decimal", "sheet", "skip_rows", "keep_rows"),
+}
+_FIRST_FIELDS = {"profit", "weight", "cost", "name", "copies"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,14 +107,11 @@ def batch(
     settings = _settings(methods, threads, time_limit, gap, memory_limit)
     if workers is not None and whole(workers, "workers", 1) and scheduler is not None:
         raise InputError("give workers or scheduler, not both: a cluster has its own workers")
-    common = {"reading": _as_json(reading), "version": __version__}
+    common: Record = {"reading": _as_json(reading), "version": __version__}
+    layout = {"format_version": _format_version(common["reading"])}
     instances = find_instances(several(paths, "paths"), reading, [out, check or out])
     known = {} if check is None else _known_optima(check, instances)
-    jobs = [
-        Job({"format_version": FORMAT_VERSION} | instance | common | each)
-        for each in settings
-        for instance in instances
-    ]
+    jobs = [Job(layout | instance | common | each) for each in settings for instance in instances]
     runs, resumed = _run_missing(jobs, out, workers, scheduler, on_progress or (lambda *_: None))
     pairs = [
         (x, known.get((job.header["file"], job.header["index"])))
@@ -177,7 +181,22 @@ def _as_json(reading: ReadOptions) -> Record:
         exact(parse_number(given[name].removesuffix("%").rstrip(), name), name)
     for name in given.keys() & {"skip_rows", "keep_rows"}:
         given[name] = sorted(map(int, given[name]))
+    for name in given.keys() & {"never_block", "always_block"}:
+        items = [given[name]] if isinstance(given[name], str) else given[name]
+        given[name] = sorted((_item(item, name) for item in items), key=repr)
+    if "costs" in given:
+        given["costs"] = exact(given["costs"], "costs")
     return dict(loads(dumps(given)))
+
+
+def _item(item: object, name: str) -> str | int:
+    """A name or a position."""
+    return str(item) if isinstance(item, str) else whole(item, f"a position in {name}", 0)
+
+
+def _format_version(reading: Record) -> int:
+    is_plain = reading.keys() <= _FIRST_OPTIONS and set(reading.get("columns", ())) <= _FIRST_FIELDS
+    return FORMAT_VERSION if is_plain else NEWEST_VERSION
 
 
 def _known_optima(

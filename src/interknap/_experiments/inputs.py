@@ -14,8 +14,9 @@ from interknap._formats.reading import read_all
 from interknap._formats.source import Source, fetch
 from interknap._model.errors import InputError
 
-_SUFFIXES = (".ki", ".mps", ".json", ".txt", ".csv", ".tsv", ".xlsx")
-_HOLD_ONE = (".ki", ".csv", ".tsv", ".xlsx")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_SUFFIXES = (".ki", ".mps", ".json", ".txt", *_TABLES)
+_HOLD_ONE = (".ki", *_TABLES)
 _LABEL = re.compile(rb"^(group|class)[ \t]+(\S[^\r\n]*)", re.MULTILINE)
 
 

@@ -1,5 +1,6 @@
 """One run of a batch, as it travels to a worker and back."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
 from interknap._experiments.records import Record
@@ -17,6 +18,13 @@ class Job(NamedTuple):
 
     def fetch(self) -> Source:
         return self.source or fetch(self.header["file"], None, self.header["reading"].get("format"))
+
+    def read_options(self) -> Record:
+        """The keywords for `read`. JSON has a cost such as 1/3 as text."""
+        options = dict(self.header["reading"])
+        if isinstance(options.get("costs"), str):
+            options["costs"] = Fraction(options["costs"])
+        return options
 
 
 class Notice(NamedTuple):

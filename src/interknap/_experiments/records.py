@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import IO, Any
 
 from interknap._formats.output import StrPath
-from interknap._formats.results import check_version, dumps, loads
+from interknap._formats.results import NEWEST_VERSION, check_version, dumps, loads
 from interknap._model.errors import InputError
 from interknap._runtime.locks import try_lock, unlock
 
@@ -24,7 +24,7 @@ _EXACT = {"value", "bound", "greedy_value", "lp_bound", "root_bound"}
 
 def instance_key(record: Mapping[str, Any]) -> tuple[Any, ...]:
     """Which instance a run solved, however its path was spelled."""
-    reading = json.dumps(record.get("reading", {}), sort_keys=True)
+    reading = json.dumps(record.get("reading", {}), sort_keys=True, default=str)
     return os.path.realpath(record["file"]), record.get("index"), reading
 
 
@@ -106,8 +106,9 @@ def _scan(stream: IO[bytes], path: StrPath) -> tuple[list[Record], int, bool]:
 
 def _is_torn(text: str, follows_a_run: bool) -> bool:
     """Only a line that a batch began may be dropped: anything else is somebody's data."""
-    opening = '{"format_version": 1, "file": '
-    if text.endswith("\n") or not (follows_a_run or opening.startswith(text[: len(opening)])):
+    openings = [f'{{"format_version": {n}, "file": ' for n in range(1, NEWEST_VERSION + 1)]
+    is_ours = follows_a_run or any(each.startswith(text[: len(each)]) for each in openings)
+    if text.endswith("\n") or not is_ours:
         return False
     try:
         loads(text)

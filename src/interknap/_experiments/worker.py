@@ -6,6 +6,7 @@ import os
 import pickle
 import sys
 import time
+import warnings
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -82,7 +83,9 @@ def _outcome(job: Job, memory_share: int | None) -> dict[str, Any]:
     _reset_peak_memory()
     try:
         source = job.fetch()
-        instance = read(source, index=header["index"], **header["reading"])
+        with warnings.catch_warnings(record=True) as notes:
+            warnings.simplefilter("always", UserWarning)
+            instance = read(source, index=header["index"], **job.read_options())
         result = solve(
             instance,
             method=header["method"],
@@ -97,7 +100,11 @@ def _outcome(job: Job, memory_share: int | None) -> dict[str, Any]:
         return failure(CRASHED, "the worker ran out of memory")
     except Exception as error:
         return failure(CRASHED, f"{type(error).__name__}: {error}")
-    outcome = {"n": len(instance), "peak_bytes": _peak_memory()} | result_to_dict(result)
+    outcome: dict[str, Any] = {"n": len(instance), "peak_bytes": _peak_memory()}
+    outcome |= result_to_dict(result)
+    outcome["format_version"] = max(outcome["format_version"], header["format_version"])
+    if notes:
+        outcome["notes"] = [str(note.message) for note in notes]
     outcome["sha256"] = digest(source)  # it may have changed since the batch began
     history = outcome["stats"]["history"]
     if len(history) > _HISTORY_KEPT:
