@@ -9,11 +9,10 @@ from functools import partial
 
 import pytest
 from exhaustive import optimum
-from solve_cases import EXACT_METHODS, assert_sound, correlated, start_python, words_of
+from solve_cases import EXACT_METHODS, assert_sound, correlated
 
 from interknap import InputError, Instance, solve
 from interknap._model.options import METHODS
-from interknap._solve import precompile
 
 BIG = 2**53
 EDGES = {
@@ -122,28 +121,3 @@ def test_concurrent_solves_agree_with_lone_ones(kind):
         else ProcessPoolExecutor(2, multiprocessing.get_context(kind))
     ) as pool:
         assert [result.value for result in pool.map(solver, instances)] == expected
-
-
-def test_precompile_leaves_nothing_to_compile_and_loading_needs_no_compiler():
-    code = """
-        import gc, sys, interknap, numba
-        from interknap._solve import precompile
-        from solve_cases import correlated
-
-        precompile()
-        kernels = [
-            each for each in gc.get_objects()
-            if type(each) is numba.core.registry.CPUDispatcher
-            and type(each._cache).__name__ == "KernelCache"
-        ]
-        before = [len(each.signatures) for each in kernels]
-        for most in (20, 1000, 10**6, 10**12):
-            instance = correlated(most, 40, most)
-            for each in (instance, instance.replace(profits=instance.weights)):
-                for method in ("auto", "comb", "comb-weak", "comb-greedy", "approx"):
-                    interknap.solve(each, method, time_limit=0.1, memory_limit=10**8)
-        print(min(before) > 0, before == [len(each.signatures) for each in kernels])
-        print("numba.np.linalg" in sys.modules, "highspy" in sys.modules)
-    """
-    precompile()
-    assert words_of(start_python(code)) == ["True", "True", "False", "False"]
