@@ -1,6 +1,7 @@
 """Time whole processes, with an empty cache of kernels and a full one. Prints Markdown."""
 
 import argparse
+import compileall
 import os
 import subprocess
 import sys
@@ -66,6 +67,7 @@ def main():
     )
     args = parser.parse_args()
     print_machine()
+    compileall.compile_dir(Path(interknap.__file__).parent, quiet=1)  # as pip does on installing
     with TemporaryDirectory() as name:
         folder, cache = Path(name), Path(name, "kernels")
         tables = list(short_tables(folder))

@@ -115,3 +115,10 @@ def test_loading_needs_no_compiler():
     """
     interknap.solve(correlated(1), threads=1)
     assert words_of(start_python(code)) == ["True", "False", "False"]
+
+
+def test_the_installed_numba_has_the_private_parts_that_make_kernels_fast():
+    from interknap._runtime import native
+
+    interknap.solve(correlated(1), threads=1)
+    assert native._use_internals

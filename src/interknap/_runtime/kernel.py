@@ -34,7 +34,7 @@ wide = cast(Callable[[Any], int], np.int64)
 # that it is likely to end first.
 _SECONDS_BEFORE_LOADING = 0.3
 _SECONDS_BEFORE_COMPILING, _SECONDS_FOR_FEW_ITEMS = 0.5, 5.0
-_FEW_ITEMS = 30
+_FEW_ITEMS = 60  # uncorrelated items then take up to 2 s
 
 KERNELS: list["Kernel"] = []
 
