@@ -4,18 +4,14 @@ import re
 import sys
 from time import perf_counter
 
-import numba
 import numpy as np
 from common import print_machine, section
 
 import interknap
-from interknap._engine.bounds.grid import Grid
-from interknap._engine.bounds.outline import full_outline
-from interknap._engine.bounds.sweep import build_table
 from interknap._engine.bounds.table import play_cells
-from interknap._engine.limits import Limits
-from interknap._engine.presolve import presolve
-from interknap._engine.run import Run
+from interknap._runtime import internals, native
+from interknap._runtime.kernel import use_compiled
+from interknap._runtime.team import Team
 
 REPEATS = 5
 # Packed 16-bit minimum and maximum on x86 and on ARM.
@@ -31,37 +27,37 @@ def best_seconds(work):
     return min(seconds)
 
 
-def measure(problem, threads):
-    """Billions of 16-bit cells a second: a whole table, and a copy of 256 MB."""
-    run = Run(problem, Limits(threads=threads))
-    outline = full_outline(run, Grid(problem), 0)
-    table = outline.cells / best_seconds(lambda: build_table(run, problem, outline, 60_000))
+def measure(instance, threads):
+    """Billions of 16-bit cells a second: the whole table of `comb`, and a copy of 256 MB."""
+    runs = [interknap.solve(instance, "comb", threads=threads).stats for _ in range(REPEATS)]
+    cells = runs[0].table_cells
+    table = cells / min(stats.phase_seconds["table"] for stats in runs)
     source, copy = np.ones((2, threads, (1 << 27) // threads), np.uint16)
-    halves = list(zip(copy, source, strict=True))
-    plain = source.size / best_seconds(lambda: run.limits.team.map(lambda x: np.copyto(*x), halves))
-    run.limits.team.close()
-    return [outline.cells // 10**6, threads, table / 1e9, plain / 1e9]
+    halves, team = list(zip(copy, source, strict=True)), Team(threads)
+    plain = source.size / best_seconds(lambda: team.map(lambda x: np.copyto(*x), halves))
+    team.close()
+    return [cells // 10**6, threads, table / 1e9, plain / 1e9]
 
 
-def vector_instructions(problem):
+def vector_instructions():
     """Compile the kernel again, since cached code keeps no assembly."""
-    run = Run(problem, Limits(threads=1))
-    table = build_table(run, problem, full_outline(run, Grid(problem), 0), 60_000)
-    fresh = numba.jit(**play_cells.targetoptions)(play_cells.py_func)
-    fresh(problem, table, 0, 0)
-    return VECTOR_CODE.findall(fresh.inspect_asm(fresh.signatures[0]))
+    (signature,) = play_cells.signatures
+    fresh = internals.dispatcher(play_cells, native.OPTIONS)
+    fresh.compile(signature)
+    return VECTOR_CODE.findall(fresh.inspect_asm(signature))
 
 
 def main():
     print_machine()
-    problems = [presolve(interknap.generate("dcs", n, level=3)._scaled).problem for n in (100, 300)]
+    use_compiled()
+    instances = [interknap.generate("dcs", n, level=3) for n in (100, 300)]
     section(
         "The table kernel",
         f"Billions of 16-bit cells a second, best of {REPEATS}, with allocation.",
         ["million cells", "threads", "table", "memory copy"],
-        [measure(problem, threads) for problem in problems for threads in (1, 2)],
+        [measure(instance, threads) for instance in instances for threads in (1, 2)],
     )
-    found = vector_instructions(problems[0])
+    found = vector_instructions()
     kinds = sorted({f"{text.split()[0]} on {text[-3:]}" for text in found})
     print(f"Vector instructions in the inner loop: {', '.join(kinds) or 'none'}.")
     return 0 if found else 1

@@ -39,5 +39,5 @@ def stand_in():
     messages, handler = [], logging.Handler()
     handler.emit = lambda record: messages.append(record.getMessage())
     logging.getLogger("interknap").addHandler(handler)
-    logging.getLogger("interknap").setLevel(logging.DEBUG)
+    logging.getLogger("interknap").setLevel(logging.INFO)
     return messages

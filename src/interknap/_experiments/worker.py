@@ -26,7 +26,7 @@ from interknap._runtime.kernel import use_compiled
 from interknap._solve import solve
 
 _HISTORY_KEPT = 20
-_WATCH_SECONDS = 0.5  # each look takes the GIL from a run for about 50 microseconds
+_WATCH_SECONDS = 0.5  # seldom, since each look takes the GIL from a timed run
 # Only the larger ones lead `auto` to its planes and corridor.
 _WARM_UPS = (("cclw", 20), ("fms-3", 20), ("fms-6", 20), ("dcs", 200), ("fms-3", 100))
 
@@ -62,9 +62,12 @@ def serve(parent: int) -> None:
 
 def _end_with(parent: int) -> None:
     """Leave no worker behind, even in mid-run and however the batch ends."""
-    with suppress(psutil.NoSuchProcess):
-        process = psutil.Process(parent)
-        while process.status() != psutil.STATUS_ZOMBIE:
+    if sys.platform == "win32":  # where an orphan keeps its parent's number
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(parent).wait()
+    else:
+        first = os.getppid()
+        while os.getppid() == first:
             time.sleep(_WATCH_SECONDS)
     os._exit(0)
 

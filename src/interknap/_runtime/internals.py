@@ -41,7 +41,7 @@ if hasattr(os, "register_at_fork"):
 def subkernel_dispatcher(definition: Definition, options: dict[str, Any]) -> Any:
     """Numba's object for a function that only kernels call. It is cached as part of them."""
     own = {"no_cpython_wrapper": True, "pipeline_class": _SubkernelCompiler}
-    return _dispatcher(definition, options | own)
+    return dispatcher(definition, options | own)
 
 
 class _SubkernelCompiler(Compiler):  # type: ignore[misc]
@@ -73,15 +73,15 @@ def kernel_dispatcher(
     For arguments of new types it calls `on_new_types` with a function that loads or compiles,
     and that function calls `on_miss` before it compiles.
     """
-    dispatcher = _dispatcher(definition, options)
-    load_or_compile = dispatcher._compile_for_args
-    dispatcher._cache = KernelCache(definition, options, on_miss)
-    dispatcher._compile_for_args = lambda *values: on_new_types(partial(load_or_compile, *values))
-    return dispatcher
+    made = dispatcher(definition, options)
+    load_or_compile = made._compile_for_args
+    made._cache = KernelCache(definition, options, on_miss)
+    made._compile_for_args = lambda *values: on_new_types(partial(load_or_compile, *values))
+    return made
 
 
-def _dispatcher(definition: Definition, options: dict[str, Any]) -> Any:
-    # Without reference counts, slices and named tuples of arrays are free.
+def dispatcher(definition: Definition, options: dict[str, Any]) -> Any:
+    """With no cache, and no reference counts, so that slices and tuples of arrays are free."""
     return numba.njit(_nrt=False, no_cfunc_wrapper=True, **options)(definition.py_func)
 
 

@@ -9,8 +9,8 @@ So a process runs its kernels uncompiled until that has cost a moment, and compi
 """
 
 import inspect
+import math
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cached_property, partial
 from importlib import import_module
 from time import perf_counter
@@ -19,7 +19,15 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from interknap._runtime import cache, uncompiled
-from interknap._runtime.compiling import AUTO, NEVER, InternalsChanged, mode, paused_clock
+from interknap._runtime.compiling import (
+    AUTO,
+    NEVER,
+    InternalsChanged,
+    lock,
+    log,
+    mode,
+    paused_clock,
+)
 from interknap._runtime.definition import Definition
 from interknap._runtime.team import Team, undisturbed
 
@@ -35,12 +43,14 @@ wide = cast(Callable[[Any], int], np.int64)
 _SECONDS_BEFORE_LOADING = 0.3
 _SECONDS_BEFORE_COMPILING, _SECONDS_FOR_FEW_ITEMS = 0.5, 5.0
 _FEW_ITEMS = 60  # uncorrelated items then take up to 2 s
+# Once Ctrl-C has ended a compile, the result so far is drawn up without one, and on the clock.
+_SECONDS_AFTER_CTRL_C = 5.0
 
 KERNELS: list["Kernel"] = []
 
 _native: Any = None  # the module, once Numba is imported
 _compiled_only = False
-_spent = 0.0
+_spent, _hurry_until = 0.0, -math.inf
 _items = 0
 
 
@@ -78,27 +88,38 @@ class Kernel(Definition):
         return list(_native.signatures(self)) if _native else []
 
     def _call_unready(self, *arguments: Any) -> Any:
-        global _compiled_only, _native, _spent
+        global _hurry_until, _native
         if mode() == NEVER:
             return uncompiled.run(self, arguments)
-        with paused_clock():
+        with lock:
             if mode() == AUTO and not _compiled_only:
-                Team.solo, began = True, perf_counter()
-                with suppress(uncompiled.MustCompile):
-                    seconds = _SECONDS_BEFORE_LOADING - _spent
-                    outcome = uncompiled.attempt(self, arguments, seconds, self._extra_seconds)
-                    _spent += perf_counter() - began
-                    return outcome
-                _spent = 0.0  # if Ctrl-C ends the compile, a result can still be drawn up
-            _native = undisturbed(partial(import_module, "interknap._runtime.native"))
-            self.call = entry = _native.entry(self)
+                try:
+                    return self._call_uncompiled(arguments)
+                except uncompiled.MustCompile as reason:
+                    log.debug("%s needs machine code: %s", self.__name__, str(reason))
         try:
+            with paused_clock():
+                _native = undisturbed(partial(import_module, "interknap._runtime.native"))
+                entry = _native.entry(self)
             outcome = entry(*arguments)
         except KeyboardInterrupt:
-            self.call = self._call_unready
+            _hurry_until = perf_counter() + _SECONDS_AFTER_CTRL_C
             raise
+        self.call = entry
         use_compiled()
         return outcome
+
+    def _call_uncompiled(self, arguments: tuple[Any, ...]) -> Any:
+        global _spent
+        Team.solo, began = True, perf_counter()
+        if began < _hurry_until:
+            return uncompiled.attempt(self, arguments, _hurry_until - began)
+        try:
+            with paused_clock():
+                seconds = _SECONDS_BEFORE_LOADING - _spent
+                return uncompiled.attempt(self, arguments, seconds, self._extra_seconds)
+        finally:
+            _spent += perf_counter() - began
 
     def _extra_seconds(self) -> float:
         if self._seems_cached:
@@ -121,7 +142,8 @@ def expect_items(count: int) -> None:
 def use_compiled() -> None:
     """Run no more kernels uncompiled in this process, as when solves are to be timed."""
     global _compiled_only
-    _compiled_only, Team.solo = True, False
+    with lock:
+        _compiled_only, Team.solo = True, False
 
 
 def kernel(function: Function) -> Function:

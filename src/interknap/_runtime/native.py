@@ -24,7 +24,7 @@ from interknap._runtime.compiling import (
 from interknap._runtime.definition import Definition
 from interknap._runtime.team import undisturbed
 
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+OPTIONS = {"nogil": True, "error_model": "numpy"}
 # How a private part of Numba fails once it has been moved, renamed or given other arguments.
 _CHANGED = (ImportError, AttributeError, LookupError, NameError, TypeError)
 
@@ -79,7 +79,7 @@ def _dispatcher(definition: Definition) -> Any:
 def _private_dispatcher(definition: Definition) -> Any:
     from interknap._runtime import internals
 
-    options = _OPTIONS | definition.options
+    options = OPTIONS | definition.options
     if definition.is_entry:
         return internals.kernel_dispatcher(definition, options, _prepare, _note_miss)
     return internals.subkernel_dispatcher(definition, options)
@@ -124,7 +124,7 @@ def _give_up_internals(error: Exception) -> None:
 
 def _public_dispatcher(definition: Definition) -> Any:
     """Numba as documented: each kernel is compiled on first use, and kept in Numba's own cache."""
-    options, old = _OPTIONS | definition.options, definition.py_func
+    options, old = OPTIONS | definition.options, definition.py_func
     function = FunctionType(old.__code__, old.__globals__, None, old.__defaults__, old.__closure__)
     # Numba names its files after the function, and would miss a change in another file's callee.
     function.__qualname__ = f"{old.__qualname__}_{definition.fingerprint}"
