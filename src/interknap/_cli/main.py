@@ -1,6 +1,8 @@
 """The ``interknap`` command: choose a command, run it, and turn its failures into exit codes."""
 
 import argparse
+import atexit
+import gc
 import io
 import logging
 import os
@@ -38,6 +40,11 @@ CLOSED_PIPE = 141  # what a shell reports for other commands whose reader, such 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
+    if argv is None:  # the process is ours
+        # Two costs that a short table would notice: threads for NumPy's linear algebra, of which
+        # we need none, and a last collection of everything that was imported.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # item names may be in any script
     try:
