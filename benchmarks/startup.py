@@ -51,7 +51,7 @@ def solve_many_kinds(folder, cache):
     solves = 0
     for family in FAMILIES:
         for most in (100, 1000, 10**5, 10**10):
-            instance = interknap.generate(family, 60, level=3, max_value=most)
+            instance = interknap.generate(family, 60, max_value=most)
             interknap.write(folder / f"{family}-{most}.ki", instance)
             solves += 2
     flags = ["--method", "auto,comb", "--time-limit", 0.3, "--memory-limit", "1GB"]
@@ -97,10 +97,10 @@ def main():
             row("import interknap", [["-c", "import interknap"]] * args.repeats, 0.3),
             row("import numpy", [["-c", "import numpy"]] * args.repeats, None),
         ]
+        note = f"Seconds for whole processes, over the tables or over {args.repeats} runs."
+        section("Start-up", note, ["process", "median", "worst", "target"], rows)
         solves = solve_many_kinds(folder, cache)
         compiled = len(set(cache.iterdir()) - kernels)
-    note = f"Seconds for whole processes, over the tables or over {args.repeats} runs."
-    section("Start-up", note, ["process", "median", "worst", "target"], rows)
     print(f"Kernels compiled by the later runs, and by {solves} more of many kinds: {compiled}.")
     return 1 if compiled else 0
 

@@ -35,7 +35,7 @@ def warm_up():
 def stand_in():
     """Have the full compile take these kernels, and return the list of what is logged."""
     compilers._PROGRAM = compilers._PROGRAM.replace("interknap._engine.warm_up", __name__)
-    policy._SECONDS_FOR_FEW_ITEMS = policy._SECONDS_BEFORE_LOADING
+    policy._SECONDS_FOR_FEW = (0.5, 0.5)
     messages, handler = [], logging.Handler()
     handler.emit = lambda record: messages.append(record.getMessage())
     logging.getLogger("interknap").addHandler(handler)

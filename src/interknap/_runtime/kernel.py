@@ -37,11 +37,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 #: a literal argument compiles its callee once more.
 wide = cast(Callable[[Any], int], np.int64)
 
-# The seconds that a process may spend in uncompiled kernels: about what it costs to import
-# Numba and load. If it would have to compile, it may spend more, above all on a table so short
-# that it is likely to end first.
-_SECONDS_BEFORE_LOADING = 0.3
-_SECONDS_BEFORE_COMPILING, _SECONDS_FOR_FEW_ITEMS = 0.5, 5.0
+# The seconds that a process may spend in uncompiled kernels, before it loads them and before it
+# compiles them. A few items are likely to be done first, and get about what loading costs, or a
+# quarter of a compile. Many items get only enough for a problem that is easy.
+_SECONDS_FOR_FEW, _SECONDS_FOR_MANY = (0.6, 5.0), (0.15, 0.5)
 _FEW_ITEMS = 60  # uncorrelated items then take up to 2 s
 # Once Ctrl-C has ended a compile, the result so far is drawn up without one, and on the clock.
 _SECONDS_AFTER_CTRL_C = 5.0
@@ -116,21 +115,23 @@ class Kernel(Definition):
             return uncompiled.attempt(self, arguments, _hurry_until - began)
         try:
             with paused_clock():
-                seconds = _SECONDS_BEFORE_LOADING - _spent
+                seconds = _allowances()[0] - _spent
                 return uncompiled.attempt(self, arguments, seconds, self._extra_seconds)
         finally:
             _spent += perf_counter() - began
 
     def _extra_seconds(self) -> float:
-        if self._seems_cached:
-            return 0.0
-        most = _SECONDS_FOR_FEW_ITEMS if _items <= _FEW_ITEMS else _SECONDS_BEFORE_COMPILING
-        return most - _SECONDS_BEFORE_LOADING
+        before_loading, before_compiling = _allowances()
+        return 0.0 if self._seems_cached else before_compiling - before_loading
 
     @cached_property
     def _seems_cached(self) -> bool:
         """Only Numba could say whether the file is for this processor and these types."""
         return bool(cache.holds(self.file_prefix))
+
+
+def _allowances() -> tuple[float, float]:
+    return _SECONDS_FOR_FEW if _items <= _FEW_ITEMS else _SECONDS_FOR_MANY
 
 
 def expect_items(count: int) -> None:
