@@ -10,7 +10,7 @@ import numpy as np
 from interknap._engine.limits import Limits
 from interknap._engine.neighbours.tree import Box
 from interknap._engine.neighbours.uncertain import Uncertain
-from interknap._model.instance import Scaled
+from interknap._model.instance import Instance, Scaled
 
 
 def dot(column, counts):
@@ -35,7 +35,19 @@ class Case(NamedTuple):
 
     def variant(self):
         scaled = Scaled(*(np.array(x, np.int64) for x in self[:4]), *self[4:6], 1, 1, 1)
-        return Uncertain(scaled, np.array(self.deviations, np.int64), self.gamma)
+        deviations = np.array(self.deviations, np.int64)
+        return Uncertain(scaled._replace(deviations=deviations, gamma=self.gamma))
+
+    def instance(self):
+        """A case forces all copies of an item or none, as an instance does."""
+        counts = list(zip(self.low, self.high, self.copies, strict=True))
+        return Instance(
+            *(*self[:3], self.capacity, self.budget, self.copies),
+            never_block=[at for at, (_, high, there) in enumerate(counts) if high < there],
+            always_block=[at for at, (low, _, _) in enumerate(counts) if low],
+            deviations=self.deviations,
+            gamma=self.gamma,
+        )
 
     def box(self):
         return Box(np.array(self.low, np.int64), np.array(self.high, np.int64))

@@ -7,13 +7,14 @@ from pathlib import Path
 import interknap
 
 PACKAGE = Path(interknap.__file__).parent
-SOLVER = {"_model", "_runtime", "_solve"}
+SOLVER = {"_model", "_runtime", "_neighbours", "_solve"}
 MAY_IMPORT = {
     "_model": set(),
     "_runtime": {"_model"},
     "_example": set(),
     "_engine": {"_model", "_runtime"},
-    "_solve": {"_model", "_runtime", "_engine"},
+    "_neighbours": {"_model", "_runtime", "_engine"},
+    "_solve": {"_model", "_runtime", "_engine", "_neighbours"},
     "_questions": SOLVER,
     "_formats": {"_model", "_questions"},
     "_experiments": SOLVER | {"_formats"},

@@ -19,7 +19,7 @@ SAMPLES = Path(__file__).parent / "samples"
 
 SIGNATURES = {
     "Instance": "profits, weights, costs, capacity, budget, copies=None, names=None, *, "
-    "round_to=None, never_block=None, always_block=None",
+    "round_to=None, never_block=None, always_block=None, deviations=None, gamma=None",
     "batch": "paths, out, *, methods='auto', threads=1, time_limit=None, gap=0, "
     "memory_limit=None, workers=None, scheduler=None, check=None, on_progress=None,"
     " **reading",
@@ -39,6 +39,8 @@ SIGNATURES = {
     "plot_items": "instance, result, ax=None",
     "plot_profile": "runs, ax=None",
     "plot_root_bounds": "runs, ax=None",
+    "protect": "instance, budget, costs=1, *, time_limit=None, gap=0, threads=None, "
+    "memory_limit=None, on_progress=None",
     "read": "file, *, index=None, aux=None, **options",
     "read_all": "file, *, aux=None, **options",
     "read_plan": "file, instance",
@@ -52,16 +54,18 @@ SIGNATURES = {
 ATTRIBUTES = {
     "BatchResult": "checked disagreements resumed runs",
     "Block": "cost count forced gain item name",
-    "Cheapest": "blocked cost cost_bound packed seconds status value value_is_exact",
-    "Evaluation": "blocked cost feasible packed value value_is_exact",
+    "Cheapest": "blocked cost cost_bound packed seconds status value value_is_exact fallen",
+    "Evaluation": "blocked cost feasible packed value value_is_exact fallen",
     "Explanation": "blocks seconds status value what_ifs",
     "Frontier": "points seconds status",
     "FrontierPoint": "blocked bound budget value",
     "Heatmap": "budgets capacities results",
     "Instance": "budget capacity copies costs names profits replace weights never_block "
-    "always_block",
+    "always_block deviations gamma",
     "Progress": "bound nodes phase seconds value",
-    "Result": "blocked bound gap method packed seconds stats status value value_is_exact",
+    "Protection": "blocked bound budget cost fallen gap history packed protected seconds status "
+    "value value_is_exact",
+    "Result": "blocked bound gap method packed seconds stats status value value_is_exact fallen",
     "Stats": "greedy_value history leaves lp_bound nodes phase_seconds root_bound "
     "root_seconds table_bytes table_cells",
     "WhatIf": "affordable forced_in item kept_out name",
@@ -71,7 +75,7 @@ READING = (
     "--budget --capacity --copies-column --cost-column --decimal --encoding "
     "--format --keep-row --name-column --profit-column --round-to --sheet "
     "--skip-row --weight-column --unit-costs --never-block --always-block "
-    "--never-block-column --always-block-column"
+    "--never-block-column --always-block-column --gamma --deviation --deviation-column"
 )
 FLAGS = {
     "solve": "--aux --gap --index --json --memory-limit --method --out --plot --start "
@@ -81,6 +85,8 @@ FLAGS = {
     "cheapest": "--at-most --aux --index --json --memory-limit --out --plot --threads "
     "--time-limit file READING",
     "check": "--aux --index --json --memory-limit --plot --time-limit file plan READING",
+    "protect": "--protect --protection-budget --protection-cost-column --aux --gap --index --json "
+    "--memory-limit --out --plot --threads --time-limit file READING",
     "example": "--copy",
     "convert": "--aux --index --to file output READING",
     "generate": "--items --level --max-value --out --repeats --seed --suite -n family",
@@ -100,6 +106,9 @@ ANSWER_KEYS = {
     "value_is_exact seconds",
     "check plan.csv": "format_version feasible cost value blocked packed value_is_exact "
     "claimed_value claim_holds",
+    "solve --deviation 10% --gamma 1": f"{RESULT} fallen",
+    "protect --protect 1": "format_version status value bound gap protected cost budget blocked "
+    "packed value_is_exact seconds history",
 }
 SETTINGS = (
     "format_version version file index sha256 group class reading method threads time_limit "
@@ -153,7 +162,7 @@ def test_the_functions_keep_their_signatures():
     assert {name: signature(getattr(interknap, name)) for name in SIGNATURES} == SIGNATURES
     assert ReadOptions.__optional_keys__ == words(
         "format capacity budget round_to encoding columns decimal sheet skip_rows keep_rows "
-        "costs never_block always_block"
+        "costs never_block always_block deviations gamma"
     )
 
 

@@ -14,6 +14,7 @@ if _TYPE_CHECKING:
     from interknap._formats.writing import write
     from interknap._model.errors import InputError, Interrupted
     from interknap._model.instance import Instance
+    from interknap._model.protection import Protection
     from interknap._model.result import Progress, Result, Stats, Status
     from interknap._plots.answers import plot_bounds, plot_frontier, plot_items
     from interknap._plots.experiments import plot_heatmap, plot_profile, plot_root_bounds
@@ -21,6 +22,7 @@ if _TYPE_CHECKING:
     from interknap._questions.evaluate import Evaluation, evaluate
     from interknap._questions.explain import Block, Explanation, WhatIf, explain
     from interknap._questions.frontier import Frontier, FrontierPoint, frontier
+    from interknap._questions.protect import protect
     from interknap._solve import solve
 
 __version__ = "0.1.0"
@@ -38,6 +40,7 @@ __all__ = [
     "Instance",
     "Interrupted",
     "Progress",
+    "Protection",
     "Result",
     "Stats",
     "Status",
@@ -56,6 +59,7 @@ __all__ = [
     "plot_items",
     "plot_profile",
     "plot_root_bounds",
+    "protect",
     "read",
     "read_all",
     "read_plan",
@@ -80,6 +84,7 @@ _HOMES = {
     "Instance": "_model.instance",
     "Interrupted": "_model.errors",
     "Progress": "_model.result",
+    "Protection": "_model.protection",
     "Result": "_model.result",
     "Stats": "_model.result",
     "Status": "_model.result",
@@ -98,6 +103,7 @@ _HOMES = {
     "plot_items": "_plots.answers",
     "plot_profile": "_plots.experiments",
     "plot_root_bounds": "_plots.experiments",
+    "protect": "_questions.protect",
     "read": "_formats.reading",
     "read_all": "_formats.reading",
     "read_plan": "_formats.plans",

@@ -16,6 +16,7 @@ from interknap._model.instance import Instance, Scaled, scaled_of
 from interknap._model.numbers import unscale
 from interknap._model.options import check_options
 from interknap._model.result import Number, PhaseSeconds, Progress, Result, Stats, Status
+from interknap._neighbours import solve_uncertain
 
 
 def solve(
@@ -37,7 +38,7 @@ def solve(
     method
         ``"auto"`` is the fastest exact method. ``"comb"``, ``"comb-weak"``, ``"comb-greedy"``
         and ``"dcs"`` are published exact methods. ``"greedy"`` and ``"approx"`` are heuristics
-        that also give a bound.
+        that also give a bound. Only ``"auto"`` takes uncertain profits.
     time_limit
         Seconds after which the best blocking and bound so far are returned. Time spent
         compiling kernels does not count.
@@ -95,10 +96,10 @@ def solve_scaled(
     """
     check_options(method, time_limit, gap, threads, memory_limit)
     check_callback(on_progress)
-    plain = partial(
-        _solve_plain, method=method, gap=gap, threads=threads, memory_limit=memory_limit
-    )
-    chosen = partial(solve_forced, solve=plain) if scaled.never or scaled.always else plain
+    solver = _solve_plain if scaled.deviations is None else solve_uncertain
+    chosen = partial(solver, method=method, gap=gap, threads=threads, memory_limit=memory_limit)
+    if solver is _solve_plain and (scaled.never or scaled.always):
+        chosen = partial(solve_forced, solve=chosen)
     return chosen(
         scaled,
         start=None if start is None else list(start),

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import re
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from interknap._formats.options import OPTIONAL_FIELDS, READ_FORMATS, TABLE_FIELDS, ReadOptions
 from interknap._model.errors import InputError
@@ -54,6 +55,19 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> argparse._Argument
             help=f"items that the leader {rule} block: names, or numbers from 1 such as '#3', "
             "parted by commas; may be repeated",
         )
+    group.add_argument(
+        "--gamma",
+        type=_count,
+        metavar="N",
+        help="uncertain profits: up to N packed items earn less by their deviation, and the "
+        "follower plans for the worst such case",
+    )
+    group.add_argument(
+        "--deviation",
+        metavar="SHARE",
+        help="with --gamma: each profit may fall by this share, such as 10%%; for a table, see "
+        "also --deviation-column",
+    )
     group.add_argument("--format", choices=READ_FORMATS, help="default: told from the content")
     group.add_argument(
         "--round-to", type=int, metavar="PLACES", help="round each number to so many decimals"
@@ -61,6 +75,12 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> argparse._Argument
     group.add_argument("--encoding", help="such as cp1251 (default: UTF-8, or else cp1252)")
     _add_table_arguments(parser.add_argument_group("tables"))
     return group
+
+
+def _count(text: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,18}", text.strip()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of items, 0 or more")
+    return int(text)
 
 
 def _add_table_arguments(group: argparse._ArgumentGroup) -> None:
@@ -97,6 +117,8 @@ def read_options(args: argparse.Namespace) -> ReadOptions:
         costs=1 if args.unit_costs else None,
         never_block=args.never_block,
         always_block=args.always_block,
+        deviations=args.deviation,
+        gamma=args.gamma,
         round_to=args.round_to,
         encoding=args.encoding,
         columns={field: name for field, name in headers.items() if name is not None} or None,
@@ -114,6 +136,17 @@ def load_instance(args: argparse.Namespace) -> Instance:
     aux = None if args.aux is None else file_or_stdin(args.aux)
     with warnings_as_notes():
         return read(file_or_stdin(args.file), index=args.index, aux=aux, **read_options(args))
+
+
+def load_with_protection_costs(args: argparse.Namespace) -> tuple[Instance, Any]:
+    """`load_instance`, and the ``costs`` of `protect`."""
+    from interknap._formats.reading import read_with_protection_costs
+
+    if (header := args.protection_cost_column) is None:
+        return load_instance(args), 1
+    file, aux = file_or_stdin(args.file), args.aux and file_or_stdin(args.aux)
+    with warnings_as_notes():
+        return read_with_protection_costs(file, header, args.index, aux, read_options(args))
 
 
 def file_or_stdin(name: str) -> File:

@@ -25,6 +25,7 @@ COMMANDS = [
     "frontier",
     "cheapest",
     "check",
+    "protect",
     "example",
     "convert",
     "generate",

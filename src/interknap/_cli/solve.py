@@ -44,6 +44,7 @@ def run(args: argparse.Namespace) -> int:
     from interknap._cli.progress import describe_bounds, live_line
     from interknap._formats.answers import answer_to_dict
     from interknap._formats.plans import plan_format, read_plan, write_explained_plan
+    from interknap._formats.versions import refuse_uncertainty
     from interknap._model.instance import finder_of
     from interknap._plots.answers import plot_bounds, plot_items
     from interknap._runtime.compiling import clock
@@ -51,9 +52,10 @@ def run(args: argparse.Namespace) -> int:
 
     names = named_items(args)
     check_outputs(args)
-    if args.out:
-        plan_format(args.out)
+    format = args.out and plan_format(args.out)
     instance = load_instance(args)
+    if format == "bobilib":
+        refuse_uncertainty(instance, "a BOBILib solution")
     items = finder_of(instance).positions(names, "--explain")
     start = None if args.start is None else read_plan(file_or_stdin(args.start), instance)
     began = clock()

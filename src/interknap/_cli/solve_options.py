@@ -11,13 +11,15 @@ from interknap._model.options import METHODS
 _SIZE = re.compile(r"(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?", re.IGNORECASE)
 
 
-def add_solve_arguments(parser: argparse.ArgumentParser, *, exact_only: bool = False) -> None:
+def add_solve_arguments(
+    parser: argparse.ArgumentParser, *, exact_only: bool = False, method: bool = True
+) -> None:
     """Add the solver's flags, which `solve_options` reads back.
 
     A command that needs proofs offers no ``--method`` and no ``--gap``.
     """
     group = parser.add_argument_group("solver")
-    if not exact_only:
+    if method and not exact_only:
         group.add_argument("--method", choices=METHODS, default="auto", help="default: auto")
     group.add_argument(
         "--threads", type=positive_integer, metavar="N", help="default: every usable core"
@@ -38,7 +40,8 @@ def add_limit_arguments(parser: argparse._ActionsContainer, *, gap: bool = True)
             "--gap",
             type=share,
             default=0.0,
-            help="stop once (value - bound) / value is at most this, such as 0.01 or 1%%",
+            help="stop once the value and the bound differ by at most this share of the larger, "
+            "such as 0.01 or 1%%",
         )
     parser.add_argument(
         "--memory-limit",

@@ -37,7 +37,8 @@ def status_text(status: Status, seconds: float) -> str:
 
 def value_text(plan: Plan) -> str:
     if plan.value_is_exact:
-        return f"{spell(plan.value)} (the follower's best profit against this blocking)"
+        case = "" if plan.fallen is None else " worst-case"
+        return f"{spell(plan.value)} (the follower's best{case} profit against this blocking)"
     return f"at most {spell(plan.value)} (the follower's own knapsack was cut short)"
 
 
@@ -62,17 +63,21 @@ def plan_text(instance: Instance, plan: Plan, *, with_budget: bool = True) -> st
     weight = spell(unscale(int(scaled.weights @ plan.packed), scaled.weight_scale))
     budget = f" of the budget of {spell(instance.budget)}" if with_budget else ""
     capacity = f" of the capacity of {spell(instance.capacity)}"
-    total = sum(scaled.copies.tolist())
-    sections = (
-        (
-            f"Blocked: {sum(plan.blocked):,} of {total:,} items, costing {cost}{budget}",
-            plan.blocked,
-        ),
-        (f"Packed: {sum(plan.packed):,} of {total:,} items, using {weight}{capacity}", plan.packed),
-    )
-    return "\n\n".join(
-        "\n".join([head, *_item_lines(instance, counts)]) for head, counts in sections
-    )
+    sections = [
+        section(instance, "Blocked", plan.blocked, f"costing {cost}{budget}"),
+        section(instance, "Packed", plan.packed, f"using {weight}{capacity}"),
+    ]
+    if plan.fallen is not None and scaled.deviations is not None:
+        loss = spell(unscale(int(scaled.deviations @ plan.fallen), scaled.profit_scale))
+        head = f"Fallen: {sum(plan.fallen):,} of the packed items, losing {loss} in the worst case"
+        sections.append("\n".join([head, *_item_lines(instance, plan.fallen)]))
+    return "\n\n".join(sections)
+
+
+def section(instance: Instance, title: str, counts: Sequence[int], use: str) -> str:
+    """One player's choice, under a line that says what it uses."""
+    head = f"{title}: {sum(counts):,} of {sum(instance._scaled.copies.tolist()):,} items, {use}"
+    return "\n".join([head, *_item_lines(instance, counts)])
 
 
 def _item_lines(instance: Instance, counts: Sequence[int]) -> list[str]:
@@ -84,9 +89,12 @@ def _item_lines(instance: Instance, counts: Sequence[int]) -> list[str]:
     if len(chosen) > MOST_ROWS:
         shown = nlargest(MOST_ROWS // 2, chosen, key=lambda i: scaled.profits[i] * counts[i])
     always = set(scaled.always)
-    rows = [["item", "profit", "weight", "cost", "count"]]
+    columns = {"profit": instance.profits, "weight": instance.weights, "cost": instance.costs}
+    if instance.deviations is not None:
+        columns["deviation"] = instance.deviations
+    rows = [["item", *columns, "count"]]
     for item in shown:
-        numbers = (instance.profits[item], instance.weights[item], instance.costs[item])
+        numbers = [column[item] for column in columns.values()]
         count = f"{counts[item]} of {scaled.copies[item]}"
         name = item_name(instance, item) + (" (forced)" if item in always else "")
         rows.append([name, *map(spell, numbers), count])

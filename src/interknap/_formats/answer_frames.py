@@ -35,8 +35,8 @@ def to_frame(
     instance
         The instance that the answer is for.
     answer
-        What `solve`, `cheapest` or `evaluate` returned gives a row for each item, with the other
-        columns of the instance's table. A `Frontier` gives a row for each point, and an
+        What `solve`, `cheapest`, `evaluate` or `protect` returned gives a row for each item, with
+        its table's other columns. A `Frontier` gives a row for each point, and an
         `Explanation` one for each block.
     library
         ``"pandas"`` or ``"polars"``. By default, the first of them that is installed.
@@ -52,8 +52,8 @@ def to_frame(
         del columns[VERSION_HEADER]
     else:
         raise InputError(
-            "answer: expected what solve, cheapest, evaluate, frontier or explain returns, "
-            f"not {type(answer).__name__}"
+            "answer: expected what solve, cheapest, evaluate, protect, frontier or explain "
+            f"returns, not {type(answer).__name__}"
         )
     texts = ("name", "blocked") if hasattr(found, "points") else ("name",)
     typed = {key: cells if key in texts else _typed(cells) for key, cells in columns.items()}

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from interknap._formats.tables.render import item_columns
 from interknap._model.blocking import cost_of
-from interknap._model.display import item_name
+from interknap._model.display import chosen_counts, item_name
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance
 from interknap._model.plan import Plan, check_plan
+from interknap._model.protection import Protection
 
 if TYPE_CHECKING:
     from interknap._questions.explain import Explanation
@@ -27,8 +28,7 @@ def plan_counts(
     items = range(len(instance))
     counts: dict[str, Iterable[Any]] = {
         "item_number": [item + 1 for item in items],
-        "blocked": plan.blocked,
-        "packed": plan.packed,
+        **chosen_counts(plan),
     }
     if explanation:
         gains = {block.item: block.gain for block in explanation.blocks if block.gain is not None}
@@ -52,6 +52,10 @@ def summary_columns(instance: Instance, plan: Plan) -> Columns:
     if "cost_bound" not in figures:  # in `cheapest`, the budget plays no part
         figures["budget"] = instance.budget
     figures["capacity"] = instance.capacity
+    if instance.gamma is not None:
+        figures["gamma"] = instance.gamma
+    if isinstance(plan, Protection):
+        figures |= {"spent_on_protection": plan.cost, "protection_budget": plan.budget}
     return {"figure": list(figures), "result": list(figures.values())}
 
 

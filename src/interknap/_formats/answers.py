@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from interknap._formats.answer_tables import frontier_columns
 from interknap._formats.output import atomic_write
-from interknap._formats.results import FORMAT_VERSION, dumps, result_to_dict
+from interknap._formats.results import FORMAT_VERSION, NEWEST_VERSION, dumps, result_to_dict
 from interknap._formats.spreadsheet import render_workbook
 from interknap._formats.tables.render import VERSION_HEADER, escape_name
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance
 from interknap._model.numbers import spell
+from interknap._model.protection import Protection
 from interknap._model.result import Result
 
 if TYPE_CHECKING:
@@ -28,6 +29,15 @@ def answer_to_dict(answer: Any, explanation: Explanation | None = None) -> dict[
         record = result_to_dict(answer)
     else:
         record = {"format_version": FORMAT_VERSION} | _fields(answer)
+        if record.get("fallen") is None:
+            record.pop("fallen", None)
+        if isinstance(answer, Protection):
+            record |= {
+                "history": [moment._asdict() for moment in answer.history],
+                "gap": answer.gap,
+            }
+        if record.keys() & {"fallen", "protected"}:
+            record["format_version"] = NEWEST_VERSION
     return record | {"explanation": _fields(explanation)} if explanation else record
 
 

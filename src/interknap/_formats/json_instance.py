@@ -17,13 +17,15 @@ from interknap._model.instance import Instance
 from interknap._model.numbers import INFINITY
 
 _LISTS = ("profits", "weights", "costs", "copies", "names")
-_OUR_KEYS = {field: field for field in ("capacity", "budget", *_LISTS, *FORCED)}
+_UNCERTAIN_KEYS = {"deviations": "deviations", "gamma": "gamma"}
+_OUR_KEYS = {field: field for field in ("capacity", "budget", *_LISTS, *FORCED)} | _UNCERTAIN_KEYS
 _BECK_KEYS = {
     "profits": "profits",
     "weights": "follower weights",
     "costs": "leader weights",
     "capacity": "follower budget",
     "budget": "leader budget",
+    **_UNCERTAIN_KEYS,
 }
 
 

@@ -17,6 +17,7 @@ from interknap._formats.text import (
     plain_number,
     quote,
 )
+from interknap._formats.versions import refuse_uncertainty
 from interknap._model.columns import total
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance, Locate, Scaled
@@ -184,6 +185,7 @@ def parse_tang(text: str) -> list[Record]:
 def render_ki(instance: Instance) -> Iterator[str]:
     """Refuse at once what the format cannot say, so that nothing is written."""
     scaled = instance._scaled
+    refuse_uncertainty(instance, "a .ki file")
     if scaled.always:
         raise InputError(
             "a .ki file cannot say that an item is always to be blocked; write CSV, JSON or MPS"

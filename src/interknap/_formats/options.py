@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import SupportsFloat, TypedDict
 
 WORKBOOK_FORMATS = ("xlsx", "xls", "ods")
 READ_FORMATS = ("ki", "mps", "dcs", "tang", "beck", "json", "csv", "tsv", *WORKBOOK_FORMATS)
 WRITE_FORMATS = ("ki", "csv", "json", "mps")
-OPTIONAL_FIELDS = ("name", "copies", "never_block", "always_block")
+OPTIONAL_FIELDS = ("name", "copies", "never_block", "always_block", "deviation")
 TABLE_FIELDS = ("profit", "weight", "cost", *OPTIONAL_FIELDS)
+PROTECTION_COST = "protection cost"  # a column that is read for one command, and no field
 
 
 class ReadOptions(TypedDict, total=False):
@@ -21,6 +22,8 @@ class ReadOptions(TypedDict, total=False):
     costs: SupportsFloat | None
     never_block: Collection[str | int] | None
     always_block: Collection[str | int] | None
+    deviations: Iterable[SupportsFloat] | str | None
+    gamma: int | None
     round_to: int | None
     encoding: str | None
     columns: Mapping[str, str | None] | None

@@ -24,6 +24,7 @@ from interknap._formats.source import File, load, unpack
 from interknap._formats.spreadsheet import render_workbook
 from interknap._formats.tables.render import render_items
 from interknap._formats.text import decode, errors_in
+from interknap._formats.versions import refuse_uncertainty
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance, scaled_of
 from interknap._model.numbers import exact, unscale
@@ -46,7 +47,7 @@ def write_plan(
     path
         Where to write.
     instance, result
-        The instance, and what `solve`, `cheapest` or `evaluate` returned for it.
+        The instance, and what `solve`, `cheapest`, `evaluate` or `protect` returned for it.
     format
         ``json``, ``csv``, ``xlsx``, or ``bobilib`` for a BOBILib solution. By default the ending
         of ``path`` decides, where ``.res.json`` is BOBILib's.
@@ -97,6 +98,7 @@ def plan_format(path: StrPath, format: str | None = None) -> str:
 
 
 def _render_solution(instance: Instance, result: Plan, stem: str) -> Iterator[str]:
+    refuse_uncertainty(instance, "a BOBILib solution")
     if not isinstance(result, Result):
         raise InputError("only a result of solve can be a BOBILib solution; use .json or .csv")
     if not result.value_is_exact:

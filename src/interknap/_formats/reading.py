@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 from decimal import Decimal
+from functools import partial
 from typing import Any, Unpack, cast
 
 from interknap._formats import lines
@@ -12,6 +13,7 @@ from interknap._formats.json_instance import parse_json
 from interknap._formats.mps.recognise import parse_mps
 from interknap._formats.options import (
     OPTIONAL_FIELDS,
+    PROTECTION_COST,
     READ_FORMATS,
     TABLE_FIELDS,
     WORKBOOK_FORMATS,
@@ -30,15 +32,17 @@ from interknap._formats.tables.items import (
 from interknap._formats.tables.workbook import is_workbook
 from interknap._formats.text import decode, errors_in, quote
 from interknap._model.arguments import is_whole
-from interknap._model.columns import AS_INFINITE
+from interknap._model.columns import AS_INFINITE, Column, make_column
 from interknap._model.entries import FORCED
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance, check_places, finder_of
 from interknap._model.naming import Finder
 from interknap._model.notes import note
 from interknap._model.numbers import exact
+from interknap._model.uncertainty import check_gamma, is_share, share_of
 
 _JSON_OBJECT = re.compile(r'^[ \t]*\{\s*"[^"\n]*"\s*:', re.MULTILINE)
+_OVERRIDES = ("capacity", "budget", "deviations", "gamma")
 _LINE_PARSERS = {"ki": lines.parse_ki, "dcs": lines.parse_dcs, "tang": lines.parse_tang}
 
 
@@ -71,14 +75,17 @@ def read(
         cost in the file stays infinite.
     never_block, always_block
         Items, by name or position, to add to those that the file marks so.
+    deviations, gamma
+        As in `Instance`; they override the file's. With ``gamma`` alone, a table's deviations are
+        its column ``deviation``.
     round_to
         Round every number to so many decimal places.
     encoding
         The encoding of text with no byte-order mark: by default UTF-8, or else Windows-1252.
     columns
         The headers of a table's ``profit``, ``weight``, ``cost``, ``name``, ``copies``,
-        ``never_block`` and ``always_block``, as in ``{"profit": "Margin"}``. None for one of the
-        last four leaves that column unread.
+        ``never_block``, ``always_block`` and ``deviation``, as in ``{"profit": "Margin"}``. None
+        for one of the last five leaves that column unread.
     decimal
         A table's decimal mark, ``"."`` or ``","``, where its numbers do not show it.
     sheet
@@ -96,12 +103,31 @@ def read(
     """
     name, records = _parse_file(file, aux, options)
     with errors_in(name):
-        choice = f"--index (index= in Python) from 0 to {len(records) - 1}"
-        if index is None and len(records) > 1:
-            raise InputError(f"the file holds {len(records)} instances; choose one with {choice}")
-        if index is not None and not (is_whole(index) and 0 <= int(index) < len(records)):
-            raise InputError(f"there is no instance {index!r}; give {choice}")
-        return _build(records[index or 0], options)
+        return _build(_choose(records, index), options)
+
+
+def read_with_protection_costs(
+    file: File, header: str, index: int | None, aux: File | None, options: ReadOptions
+) -> tuple[Instance, Column]:
+    """`read`, and the table's column of what it costs to protect each item."""
+    columns = {**(options.get("columns") or {}), PROTECTION_COST: header}
+    name, records = _parse_file(file, aux, {**options, "columns": columns})
+    with errors_in(name):
+        record, field = _choose(records, index), f"{PROTECTION_COST}s"
+        if field not in record.fields or not record.locate:
+            raise InputError(f"only a table has a column {quote(header)}; convert the file to CSV")
+        instance, place = _build(record, options), partial(record.locate, field)
+        copies, round_to = instance._scaled.copies, options.get("round_to")
+        return instance, make_column(record.fields[field], field, place, copies, round_to)
+
+
+def _choose(records: list[Record], index: int | None) -> Record:
+    choice = f"--index (index= in Python) from 0 to {len(records) - 1}"
+    if index is None and len(records) > 1:
+        raise InputError(f"the file holds {len(records)} instances; choose one with {choice}")
+    if index is not None and not (is_whole(index) and 0 <= int(index) < len(records)):
+        raise InputError(f"there is no instance {index!r}; give {choice}")
+    return records[index or 0]
 
 
 def read_all(
@@ -136,7 +162,7 @@ def check_read_options(options: ReadOptions) -> None:
     if (decimal := options.get("decimal")) not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
     for field, header in (options.get("columns") or {}).items():
-        if field not in TABLE_FIELDS:
+        if field not in (*TABLE_FIELDS, PROTECTION_COST):
             raise InputError(f"columns takes the keys {', '.join(TABLE_FIELDS)}, not {field!r}")
         if not header and field not in OPTIONAL_FIELDS:
             raise InputError(f"the header of the {field} column cannot be empty")
@@ -145,6 +171,14 @@ def check_read_options(options: ReadOptions) -> None:
             raise InputError(f"skip_rows and keep_rows take a list of row numbers, not {rows!r}")
     if (costs := options.get("costs")) is not None:
         exact(costs, "costs, as one cost for every item,")
+    if (gamma := options.get("gamma")) is not None:
+        check_gamma(gamma, has_deviations=True)
+    if is_share(deviations := options.get("deviations")):
+        share_of(deviations)
+    if deviations is not None and (options.get("columns") or {}).get("deviation"):
+        raise InputError(
+            "give --deviation or --deviation-column (deviations= or columns=), not both"
+        )
     check_places(options.get("round_to"))
 
 
@@ -201,8 +235,7 @@ def _detect(text: str, options: ReadOptions) -> str:
 
 
 def _build(record: Record, options: ReadOptions) -> Instance:
-    given = {"capacity": options.get("capacity"), "budget": options.get("budget")}
-    given = {field: amount for field, amount in given.items() if amount is not None}
+    given = {field: x for field, x in options.items() if field in _OVERRIDES and x is not None}
     if missing := [f for f in ("capacity", "budget") if (record.fields | given).get(f) is None]:
         flags = " and ".join(f"--{field}" for field in missing)
         raise InputError(
@@ -212,8 +245,14 @@ def _build(record: Record, options: ReadOptions) -> Instance:
     fields = record.fields | given
     if (cost := options.get("costs")) is not None:
         fields["costs"] = [own if _is_infinite(own) else cost for own in record.fields["costs"]]
+    if "gamma" not in given and fields.get("deviations") is None and fields.pop("gamma", None):
+        note("the file has a gamma but no deviations, so the profits are taken as certain")
+
+    def locate(field: str, at: int) -> str:
+        return f"{field}[{at}]" if field in given or not record.locate else record.locate(field, at)
+
     instance = Instance._build(
-        fields, options.get("round_to"), record.locate, record.model_names, record.other_columns
+        fields, options.get("round_to"), locate, record.model_names, record.other_columns
     )
     finder, forced = finder_of(instance), {}
     for key in FORCED:

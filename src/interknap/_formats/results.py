@@ -26,13 +26,14 @@ def result_to_dict(result: Result) -> dict[str, Any]:
     stats["phase_seconds"] = dict(result.stats.phase_seconds)
     stats["history"] = [progress._asdict() for progress in result.stats.history]
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if result.fallen is None else NEWEST_VERSION,
         "status": result.status.value,
         "value": result.value,
         "bound": result.bound,
         "gap": result.gap,
         "blocked": list(result.blocked),
         "packed": list(result.packed),
+        **({} if result.fallen is None else {"fallen": list(result.fallen)}),
         "value_is_exact": result.value_is_exact,
         "method": result.method,
         "seconds": result.seconds,

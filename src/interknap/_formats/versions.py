@@ -1,6 +1,7 @@
-"""Which version of our formats an instance needs."""
+"""Which formats, and which version of ours, an instance needs."""
 
 from interknap._formats.results import FORMAT_VERSION, NEWEST_VERSION
+from interknap._model.errors import InputError
 from interknap._model.instance import Instance
 
 
@@ -8,4 +9,10 @@ def version_of(instance: Instance) -> int:
     """The first, unless a reader of that version would miss or refuse a part of the instance."""
     has_losses = bool(instance._columns["profits"].aside)
     is_plain = not (instance.never_block or instance.always_block or has_losses)
-    return FORMAT_VERSION if is_plain else NEWEST_VERSION
+    return FORMAT_VERSION if is_plain and instance.gamma is None else NEWEST_VERSION
+
+
+def refuse_uncertainty(instance: Instance, format: str) -> None:
+    """For the formats of other programs, which would read another problem."""
+    if instance.gamma is not None:
+        raise InputError(f"{format} cannot hold uncertain profits; write CSV or JSON")

@@ -31,6 +31,8 @@ _HUGE = 10**12 - 1
 _HUGE_RATIO = 1000
 AS_INFINITE = 10**20
 
+_ADDED_UP = ("profits", "deviations")
+
 Wholes = NDArray[np.int64]
 Place = Callable[[int], str]
 
@@ -120,7 +122,7 @@ def make_column(
         entries = entries.tolist()
     repeats = [1] * len(entries) if copies is None else copies.tolist()
     # A profit is only ever added up, so it stays a decimal, as the value of a solve then does.
-    denoised = Denoised(entries if round_to is None else (), allow_fractions=field != "profits")
+    denoised = Denoised(entries if round_to is None else (), allow_fractions=field not in _ADDED_UP)
     numbers = _check_each(denoised.entries() if round_to is None else entries, field, place)
     if round_to is not None:
         numbers = [x if x is INFINITY else rounded(x, round_to) for x in numbers]
@@ -151,7 +153,7 @@ def _check_each(values: Iterable[object], field: str, place: Place) -> list[Numb
     try:
         numbers.extend(
             INFINITY
-            if field == "costs" and _is_infinite(value)
+            if field.endswith("costs") and _is_infinite(value)
             else exact(value, "", signed=field == "profits")
             for value in values
         )

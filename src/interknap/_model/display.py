@@ -38,15 +38,21 @@ class Displayed:
         hidden = len(chosen) - _MOST_NAMES
         return f"{shown} and {hidden:,} more" if hidden > 0 else shown or "nothing"
 
-    def _plan_html(self, *fields: str) -> str:
+    def _plan_html(self, *fields: str, inexact: str = "at most") -> str:
         """These fields, which include the value, and what each player takes."""
         plan: Any = self
         facts = {field.replace("_", " "): getattr(plan, field) for field in fields}
         if not plan.value_is_exact:
-            facts["value"] = f"at most {grouped(plan.value)}"
-        facts |= {"blocked": self._listed(plan.blocked), "packed": self._listed(plan.packed)}
+            facts["value"] = f"{inexact} {grouped(plan.value)}"
+        facts |= {key: self._listed(counts) for key, counts in chosen_counts(plan).items()}
         rows = (_row([label], "th") + _row([grouped(fact)], "td") for label, fact in facts.items())
         return _table(type(self).__name__, rows)
+
+
+def chosen_counts(plan: object) -> dict[str, tuple[int, ...]]:
+    """Each kind of count that this plan has, in the order of play."""
+    found = {key: getattr(plan, key, None) for key in ("protected", "blocked", "packed", "fallen")}
+    return {key: counts for key, counts in found.items() if counts is not None}
 
 
 def item_name(names: Names, item: int) -> str:
@@ -83,6 +89,8 @@ def instance_html(instance: Any) -> str:
     numbers = {"profit": instance.profits, "weight": instance.weights, "cost": instance.costs}
     if instance.copies is not None:
         numbers["copies"] = instance.copies
+    if instance.deviations is not None:
+        numbers["deviation"] = instance.deviations
     columns |= {header: [column[item] for item in items] for header, column in numbers.items()}
     rules = dict.fromkeys(instance.never_block, "never")
     rules |= dict.fromkeys(instance.always_block, "always")
@@ -92,6 +100,8 @@ def instance_html(instance: Any) -> str:
         f"Instance: {len(instance):,} items, capacity {grouped(instance.capacity)}, "
         f"budget {grouped(instance.budget)}"
     )
+    if instance.gamma is not None:
+        title += f", gamma {instance.gamma:,}"
     rows = list(zip(*columns.values(), strict=True))
     return table_html(title, list(columns), rows, len(instance))
 

@@ -13,6 +13,7 @@ from typing import Any
 from interknap._model.columns import Column, as_sequence, make_column
 from interknap._model.errors import InputError
 from interknap._model.numbers import is_missing, spell
+from interknap._model.uncertainty import is_share
 
 Locate = Callable[[str, int], str]
 
@@ -24,6 +25,8 @@ def line_up(fields: Mapping[str, object]) -> dict[str, Any]:
     """The fields that have an entry for each item, checked to describe the same items."""
     given = {field: fields[field] for field in ("profits", "weights", "costs")}
     given |= {key: fields[key] for key in ("copies", "names") if fields.get(key) is not None}
+    if (deviations := fields.get("deviations")) is not None and not is_share(deviations):
+        given["deviations"] = deviations
     has_one_cost = isinstance(given["costs"], Real | Decimal)
     entries = {
         field: values if isinstance(values, Column) else as_sequence(values, field)

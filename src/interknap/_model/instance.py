@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, partial
@@ -20,12 +20,16 @@ from interknap._model.errors import InputError
 from interknap._model.naming import Finder, item_label
 from interknap._model.numbers import rounded, scale_down, simplest, spell, unscale
 from interknap._model.result import Number
+from interknap._model.uncertainty import check_gamma, fallen_counts, make_uncertainty, share_of
 
 Amount = int | float | Decimal | Fraction | SupportsFloat
 Items = Iterable[str | int] | str | int
 
 _MAX_PLACES = 100
-_FIELDS = ("profits", "weights", "costs", "capacity", "budget", "copies", "names", *FORCED)
+_FIELDS = (
+    *("profits", "weights", "costs", "capacity", "budget", "copies", "names"),
+    *(*FORCED, "deviations", "gamma"),
+)
 _LIMITED = {"capacity": "weights", "budget": "costs"}
 
 
@@ -35,6 +39,7 @@ class Scaled(NamedTuple):
     The capacity and the budget are then rounded down, which changes nothing that fits in them.
     ``never`` and ``always`` are the positions of the items of which no copy, or every copy, is
     blocked. A loss counts as a profit of 0, and an infinite cost, which is among ``never``, as 0.
+    The ``deviations`` share the scale of the profits.
     """
 
     profits: Wholes
@@ -48,6 +53,15 @@ class Scaled(NamedTuple):
     cost_scale: int
     never: tuple[int, ...] = ()
     always: tuple[int, ...] = ()
+    deviations: Wholes | None = None
+    gamma: int = 0
+
+    def fallen(self, packed: Sequence[int] | Wholes) -> tuple[int, ...] | None:
+        """The copies that fall in a packing's worst case, or None if the profits are certain."""
+        if self.deviations is None:
+            return None
+        counts = fallen_counts(self.deviations, self.gamma, np.asarray(packed, np.int64))
+        return tuple(counts.tolist())
 
 
 class ModelNames(NamedTuple):
@@ -95,6 +109,10 @@ class Instance:
         Items that the leader may not block, and items that it must block and pay for, with all
         their copies. Give names, positions from 0, or a truth value for each item. The attributes
         are sorted positions, and ``never_block`` includes the items of infinite cost.
+    deviations, gamma
+        Uncertain profits: up to ``gamma`` of the packed copies earn less by their deviation, and
+        the follower plans for the worst such case. ``deviations`` is a number for each item, or a
+        share of each profit such as ``"10%"``. Give both or neither.
 
     Warns
     -----
@@ -115,6 +133,7 @@ class Instance:
     capacity: Number
     budget: Number
     names: tuple[str, ...] | None
+    gamma: int | None
 
     def __init__(
         self,
@@ -129,17 +148,12 @@ class Instance:
         round_to: int | None = None,
         never_block: Items | None = None,
         always_block: Items | None = None,
+        deviations: Iterable[Amount] | str | None = None,
+        gamma: int | None = None,
     ) -> None:
         given = (
-            profits,
-            weights,
-            costs,
-            capacity,
-            budget,
-            copies,
-            names,
-            never_block,
-            always_block,
+            *(profits, weights, costs, capacity, budget, copies, names),
+            *(never_block, always_block, deviations, gamma),
         )
         self._fill(dict(zip(_FIELDS, given, strict=True)), round_to, _by_index)
         self._note_numeric_names({"never_block": never_block, "always_block": always_block})
@@ -185,8 +199,22 @@ class Instance:
             never=tuple(sorted({*forced["never_block"], *dict(costs.aside)})),
             always=forced["always_block"],
         )
+        gamma = check_gamma(fields.get("gamma"), fields.get("deviations") is not None)
+        if gamma is not None:
+            given = (
+                entries["deviations"] if "deviations" in entries else share_of(fields["deviations"])
+            )
+            place = partial(locate if "deviations" in entries else _by_index, "deviations")
+            found = make_uncertainty(given, profits, place, counts, round_to)
+            columns["deviations"] = found.column
+            scaled = scaled._replace(
+                profits=found.wholes(profits),
+                profit_scale=found.scale,
+                deviations=found.wholes(found.column),
+                gamma=gamma,
+            )
         self.__dict__.update(_columns=columns, _scaled=scaled, _forced=forced)
-        self.__dict__.update(capacity=capacity, budget=budget, names=names)
+        self.__dict__.update(capacity=capacity, budget=budget, names=names, gamma=gamma)
         self._check_forced(locate)
 
     def _check_forced(self, locate: Locate) -> None:
@@ -241,6 +269,11 @@ class Instance:
         """How many there are of each item, or None if no copies were given."""
         return tuple(self._scaled.copies.tolist()) if "copies" in self._columns else None
 
+    @cached_property
+    def deviations(self) -> tuple[Number, ...] | None:
+        """By how much each profit may fall, or None if the profits are certain."""
+        return self._columns["deviations"].numbers() if "deviations" in self._columns else None
+
     def replace(self, **changes: Any) -> Self:
         """Return an instance with other values for the named arguments of the constructor."""
         round_to = changes.pop("round_to", None)
@@ -262,7 +295,7 @@ class Instance:
             finder_of(self).note_numeric_names(given[key], key)
 
     def _fields(self) -> dict[str, object]:
-        limits = {"capacity": self.capacity, "budget": self.budget}
+        limits = {"capacity": self.capacity, "budget": self.budget, "gamma": self.gamma}
         return {**limits, "names": self.names, **self._columns, **self._forced}
 
     def _key(self) -> tuple[object, ...]:
@@ -292,7 +325,8 @@ class Instance:
         limits = f"capacity={spell(self.capacity)}, budget={spell(self.budget)}"
         counts = {key: len(getattr(self, key)) for key in FORCED}
         forced = "".join(f", {count} in {key}" for key, count in counts.items() if count)
-        return f"Instance({len(self)} items, {limits}{forced})"
+        gamma = "" if self.gamma is None else f", gamma={self.gamma}"
+        return f"Instance({len(self)} items, {limits}{forced}{gamma})"
 
     def _repr_html_(self) -> str:
         return instance_html(self)

@@ -8,12 +8,14 @@ from interknap._model.result import Number
 
 
 class Plan(Protocol):
-    """A blocking and the reply to it: a `Result`, an `Evaluation` or a `Cheapest`."""
+    """A blocking and the reply to it: a `Result`, `Evaluation`, `Cheapest` or `Protection`."""
 
     @property
     def blocked(self) -> tuple[int, ...]: ...
     @property
     def packed(self) -> tuple[int, ...]: ...
+    @property
+    def fallen(self) -> tuple[int, ...] | None: ...
     @property
     def value(self) -> Number: ...
     @property
@@ -25,7 +27,8 @@ def check_plan(instance: Instance, plan: Plan) -> None:
     size = len(scaled_of(instance).profits)
     if not hasattr(plan, "packed"):
         raise InputError(
-            f"result: expected what solve, cheapest or evaluate returns, not {type(plan).__name__}"
+            "result: expected what solve, cheapest, evaluate or protect returns, "
+            f"not {type(plan).__name__}"
         )
     if len(plan.blocked) != size:
         raise InputError(f"the result has {len(plan.blocked)} items, but the instance has {size}")

@@ -107,6 +107,9 @@ class Result(Displayed):
         A proved lower bound on the optimum.
     blocked, packed
         A count for each item, in input order.
+    fallen
+        With uncertain profits, the packed copies of each item that earn less in the worst case,
+        which ``value`` allows for. Otherwise None.
     value_is_exact
         False if a limit cut the follower's own knapsack short. ``value`` is then a proved
         upper bound on the follower's profit, and ``packed`` may earn less.
@@ -123,6 +126,7 @@ class Result(Displayed):
     bound: Number
     blocked: tuple[int, ...]
     packed: tuple[int, ...]
+    fallen: tuple[int, ...] | None = None
     value_is_exact: bool
     method: str
     seconds: float

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from interknap._model.display import short_name
+from interknap._model.display import chosen_counts, short_name
 from interknap._model.plan import Plan, check_plan
+from interknap._model.protection import Protection
 from interknap._plots.axes import scale_for, skewed
-from interknap._plots.canvas import FOLLOWER, LEADER, NEUTRAL, axes_or_new
+from interknap._plots.canvas import FOLLOWER, LEADER, NEUTRAL, SAFE, axes_or_new
 from interknap._plots.labels import label_points
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ _MOST_LABELS = 25
 _LABEL_WIDTH = 24
 _MOST_MARKERS = 60
 _MARKER_AREA = 45
+_FRAME = 2.6  # times a marker's area, to leave it clear inside
 
 
 def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
@@ -64,8 +66,8 @@ def plot_items(instance: Instance, result: Plan, ax: Axes | None = None) -> Axes
         The items. A few are labelled with their names; many are not. An axis is logarithmic if
         most of the items would otherwise crowd at its low end.
     result
-        What `solve`, `evaluate` or `cheapest` returned for this instance. An item with copies
-        can be both blocked and packed.
+        What `solve`, `evaluate`, `cheapest` or `protect` returned for this instance. An item with
+        copies can be both blocked and packed. Protected and fallen items have a frame.
     ax
         The axes to draw on. By default, those of a new figure.
     """
@@ -85,6 +87,13 @@ def plot_items(instance: Instance, result: Plan, ax: Axes | None = None) -> Axes
     ):
         text = f"{label} ({chosen.sum():,})"
         ax.scatter(weights[chosen], profits[chosen], size, colour, marker=marker, label=text)
+    frames = {"protected": ("s", SAFE), "fallen": ("v", "black")}
+    for label, counts in chosen_counts(result).items():
+        if label in frames:
+            chosen, (marker, colour) = np.array(counts) > 0, frames[label]
+            style: dict[str, Any] = {"facecolors": "none", "edgecolors": colour, "marker": marker}
+            text = f"{label} ({chosen.sum():,})"
+            ax.scatter(weights[chosen], profits[chosen], _FRAME * size, label=text, **style)
     if instance.names is not None and len(instance) <= _MOST_LABELS:
         ax.margins(0.1)
         names = [short_name(instance.names, item, _LABEL_WIDTH) for item in range(len(instance))]
@@ -105,30 +114,36 @@ def plot_items(instance: Instance, result: Plan, ax: Axes | None = None) -> Axes
     return ax
 
 
-def plot_bounds(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw the best value and the lower bound over the time of a solve.
+def plot_bounds(result: Result | Protection, ax: Axes | None = None) -> Axes:
+    """Draw the best value and the bound over the time of a search.
 
     Parameters
     ----------
     result
-        What `solve` returned.
+        What `solve` or `protect` returned.
     ax
         The axes to draw on. By default, those of a new figure.
     """
     ax = axes_or_new(ax)
-    moments: list[Progress | Result] = [*result.stats.history, result]
+    history = result.history if isinstance(result, Protection) else result.stats.history
+    moments: list[Progress | Result | Protection] = [*history, result]
     seconds = [moment.seconds for moment in moments]
     values = [float(moment.value) for moment in moments]
-    # The bound of 0 that every solve starts from would flatten the part that matters.
-    bounds = [float(moment.bound) or np.nan for moment in moments[:-1]] + [float(result.bound)]
-    ax.step(seconds, values, where="post", marker=".", color=LEADER, label="best blocking")
-    ax.step(seconds, bounds, where="post", marker=".", color=FOLLOWER, label="lower bound")
-    ax.fill_between(seconds, bounds, values, step="post", color=NEUTRAL, alpha=0.15, lw=0)
+    bounds = [float(moment.bound) for moment in moments]
+    lines = (values, "best blocking"), (bounds, "lower bound")
+    if isinstance(result, Protection):
+        lines = (bounds, "upper bound"), (values, "best protection")
+    (upper, _), (lower, _) = lines
+    # The 0 that every search starts from would flatten the part that matters.
+    lower[:-1] = [amount or np.nan for amount in lower[:-1]]
+    for (amounts, label), colour in zip(lines, (LEADER, FOLLOWER), strict=True):
+        ax.step(seconds, amounts, where="post", marker=".", color=colour, label=label)
+    ax.fill_between(seconds, lower, upper, step="post", color=NEUTRAL, alpha=0.15, lw=0)
     ax.set(
         title=f"Bounds on the optimum ({result.status.replace('_', ' ')})",
         xlabel="seconds",
     )
-    scale_for(ax, "y", "follower's profit", values)
+    scale_for(ax, "y", "follower's profit", upper)
     ax.set_xlim(left=0)
     ax.grid(alpha=0.3)
     ax.legend()

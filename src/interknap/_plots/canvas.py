@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # From Okabe and Ito's palette, which stays distinct under colour blindness.
-LEADER, FOLLOWER, NEUTRAL = "#D55E00", "#0072B2", "#999999"
+LEADER, FOLLOWER, NEUTRAL, SAFE = "#D55E00", "#0072B2", "#999999", "#009E73"
 
 _IMAGE_FORMATS = ("png", "pdf", "svg", "jpg", "jpeg", "eps")
 

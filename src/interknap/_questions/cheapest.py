@@ -39,7 +39,7 @@ class Cheapest(Displayed):
         unless a limit cut short even the test of blocking all that may be blocked.
     blocked, packed
         A count for each item, in input order.
-    value_is_exact
+    fallen, value_is_exact
         As in `Result`.
     seconds
         Wall time, without the time spent compiling.
@@ -51,6 +51,7 @@ class Cheapest(Displayed):
     value: Number
     blocked: tuple[int, ...]
     packed: tuple[int, ...]
+    fallen: tuple[int, ...] | None = None
     value_is_exact: bool
     seconds: float
 
@@ -178,6 +179,7 @@ class _Bisection:
             value=unscale(best.value, self.scaled.profit_scale),
             blocked=best.blocked,
             packed=best.packed,
+            fallen=self.scaled.fallen(best.packed),
             value_is_exact=best.value_is_exact,
             seconds=self.solver.seconds(),
         )

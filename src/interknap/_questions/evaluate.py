@@ -27,7 +27,7 @@ class Evaluation(Displayed):
         The follower's best profit against ``blocked``, whether or not that is feasible.
     blocked, packed
         A count for each item, in input order.
-    value_is_exact
+    fallen, value_is_exact
         As in `Result`.
     """
 
@@ -36,6 +36,7 @@ class Evaluation(Displayed):
     value: Number
     blocked: tuple[int, ...]
     packed: tuple[int, ...]
+    fallen: tuple[int, ...] | None = None
     value_is_exact: bool
 
     def __repr__(self) -> str:
@@ -87,6 +88,7 @@ def evaluate(
             value=reply.value,
             blocked=tuple(counts),
             packed=reply.packed,
+            fallen=reply.fallen,
             value_is_exact=reply.value_is_exact,
         )._named(instance.names)
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from interknap._model.columns import MAX_TOTAL
 from interknap._model.instance import Scaled
 from interknap._model.result import Result
+from interknap._model.uncertainty import fallen_counts
 from interknap._solve import solve_scaled
 
 
@@ -33,12 +34,17 @@ def surely_wanted(scaled: Scaled, packed: Sequence[int], value: int) -> NDArray[
     """The items of which one more copy would lift this packing above `value`.
 
     The copy takes the place of one packed copy, or of those that earn least for their weight. That
-    misses some items, which `best_reply` must then judge. It rests on profits that simply add up.
+    misses some items, which `best_reply` must then judge. A copy adds at least its profit less its
+    deviation, and takes at most its profit with it.
     """
     counts = np.array(packed, np.int64)
     capacity = min(scaled.capacity, MAX_TOTAL * 2)
     lacking = scaled.weights - (capacity - int(scaled.weights @ counts))
     shortfall = value - int(scaled.profits @ counts)
+    gains = scaled.profits
+    if scaled.deviations is not None and scaled.gamma:
+        shortfall += int(scaled.deviations @ fallen_counts(scaled.deviations, scaled.gamma, counts))
+        gains = gains - scaled.deviations
     held = np.flatnonzero(counts * scaled.weights)
     profits, weights, counts = scaled.profits[held], scaled.weights[held], counts[held]
     hopeless = np.array([MAX_TOTAL])  # the loss where no exchange makes room
@@ -51,4 +57,4 @@ def surely_wanted(scaled: Scaled, packed: Sequence[int], value: int) -> NDArray[
     freed = np.cumsum((weights * counts)[worst_first])
     lost = np.append(np.cumsum((profits * counts)[worst_first]), hopeless)
     several = lost[np.searchsorted(freed, lacking)]
-    return np.asarray(scaled.profits - shortfall > np.minimum(single, several) * (lacking > 0))
+    return np.asarray(gains - shortfall > np.minimum(single, several) * (lacking > 0))

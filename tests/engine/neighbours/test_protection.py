@@ -7,7 +7,7 @@ from neighbour_cases import countdown, dot, draw_case, with_huge_costs
 
 from interknap._engine.limits import Limits
 from interknap._engine.neighbours import tree
-from interknap._engine.neighbours.protection import Protector
+from interknap._engine.neighbours.protection import Offer, Protector
 from interknap._engine.run import Stop
 
 
@@ -21,8 +21,9 @@ def draw_protection(random, size=7, uncertain=False):
 def protected(case, costs, budget, limits=None, gap=0.0):
     """The protector, after checking what holds however it ended."""
     optimum, brackets = max(map(case.optimum, case.protections(costs, budget))), []
+    offer = Offer(np.array(costs), np.subtract(case.copies, case.low), budget)
     protector = Protector(
-        *(case.variant(), case.box(), np.array(costs), budget, limits or Limits(threads=1), gap),
+        *(case.variant(), case.box(), offer, limits or Limits(threads=1), gap),
         lambda: brackets.append((protector.bracket.lower, protector.bracket.upper)),
     )
     with suppress(Stop):

@@ -6,6 +6,7 @@ from neighbour_cases import Case, countdown, dot, draw_case
 
 from interknap._engine.limits import Limits
 from interknap._engine.neighbours import uncertain
+from interknap._model.uncertainty import fallen_counts
 
 
 def test_a_verdict_is_the_best_worst_case():
@@ -16,7 +17,7 @@ def test_a_verdict_is_the_best_worst_case():
         verdict = variant.judge(np.array(blocked), limits)
         assert verdict.value == verdict.earned == case.value(blocked), case
         assert case.is_reply(blocked, verdict.packed)
-        fallen = variant.fallen(verdict.packed)
+        fallen = fallen_counts(np.array(case.deviations), case.gamma, verdict.packed)
         assert (fallen <= verdict.packed).all() and int(fallen.sum()) <= case.gamma
         assert dot(case.profits, verdict.packed) - dot(case.deviations, fallen) == verdict.value
 

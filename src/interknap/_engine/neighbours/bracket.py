@@ -43,10 +43,6 @@ class Bracket:
         self.limits.stopped = Status.MEMORY_LIMIT
         raise Stop
 
-    def interrupt(self) -> None:
-        self.limits.stopped = Status.INTERRUPTED
-        self._on_change = None
-
     def status(self) -> Status:
         if self.lower == self.upper:
             return Status.OPTIMAL

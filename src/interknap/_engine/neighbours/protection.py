@@ -24,6 +24,14 @@ from interknap._engine.run import Goal
 _PARTS = 16
 
 
+class Offer(NamedTuple):
+    """What protection is to be had."""
+
+    costs: Ints
+    most: Ints  # copies of each item. It leaves out those that must be blocked
+    budget: int
+
+
 class Guarantee(NamedTuple):
     """No blocking of the other copies leaves less than `value`."""
 
@@ -44,18 +52,17 @@ class Protector:
         self,
         variant: Variant,
         blockings: Box,
-        costs: Ints,
-        budget: int,
+        offer: Offer,
         limits: Limits,
         gap: float = 0.0,
         on_change: Callable[[], object] | None = None,
     ) -> None:
-        """`costs` and `budget` are the protection's. What must be blocked cannot be protected."""
+        costs, most, budget = offer
         scaled = self._scaled = variant.scaled
         self._variant, self._blockings, self._limits = variant, blockings, limits
         at_risk = (blockings.high > blockings.low) & (scaled.costs <= scaled.budget)
         useful = at_risk & (scaled.profits > 0) & (scaled.weights <= scaled.capacity)
-        high = (scaled.copies - blockings.low) * useful
+        high = most * useful
         self._root = Box(high * (costs == 0), high)
         self._costs, self._budget = costs, min(budget, int(costs @ high))
         self._gains = Gains(scaled, costs)
@@ -64,6 +71,14 @@ class Protector:
         self.bracket = Bracket(unjudged.value, limits, gap, on_change)
         self.effort = Effort()
         self.nodes = 0
+
+    def standing(self) -> tuple[int, int]:
+        """The value and the bound."""
+        return self.bracket.lower, self.bracket.upper
+
+    def finish(self) -> None:
+        """Ctrl-C may have come between a better guarantee and its record in the bracket."""
+        self.bracket.narrow(self.best.value, self.bracket.upper)
 
     def solve(self) -> None:
         """Return once the bracket is within the gap. Raise `Stop` at a limit."""
@@ -128,23 +143,29 @@ class Protector:
         return bound, [_Node(half, verdict) for half in halves]
 
     def _drop_idle(self) -> None:
-        """Protect no copy that the guarantee does not need."""
+        """Protect no copy that the guarantee does not need. A needed one stays needed."""
+        protected, _, worst = self.best
+        unpacked = (self._costs > 0) & (worst.packed == 0)
+        if np.count_nonzero(protected * unpacked) > 1:  # as when the budget is ample
+            self._try_less(protected * ~unpacked)
         paid = np.flatnonzero(self.best.protected * self._costs)
         for item in paid[np.argsort(-self._costs[paid], kind="stable")].tolist():
-            too_few, enough = -1, int(self.best.protected[item])
-            count = enough - 1  # most are needed, and then this one trial shows it
-            while enough - too_few > 1:
-                self.bracket.check_limits()
+            too_few = -1
+            count = int(self.best.protected[item]) - 1  # most are needed, as one trial then shows
+            while count > too_few:
                 protected = self.best.protected.copy()
                 protected[item] = count
-                goal = Goal(target=self.best.value - 1)
-                search = self._search(protected, goal)
-                search.solve(self._answer(protected, self.best.worst))
-                if search.bracket.lower >= self.best.value:
-                    self.best, enough = self.best._replace(protected=protected), count
-                else:
-                    too_few = count
-                count = (too_few + enough) // 2
+                too_few = too_few if self._try_less(protected) else count
+                count = (too_few + int(self.best.protected[item])) // 2
+
+    def _try_less(self, protected: Ints) -> bool:
+        """Take this part of the best protection in its place, if it guarantees as much."""
+        self.bracket.check_limits()
+        search = self._search(protected, Goal(target=self.best.value - 1))
+        search.solve(self._answer(protected, self.best.worst))
+        if suffices := search.bracket.lower >= self.best.value:
+            self.best = self.best._replace(protected=protected)
+        return suffices
 
     def _answer(self, protected: Ints, verdict: Verdict) -> Verdict:
         """A good blocking of the other copies, found from an earlier one without a search.

@@ -43,13 +43,15 @@ class RelaxedRun(Run):
         box: Box,
         limits: Limits,
         listener: Listener,
-        on_blocking: Callable[[Ints], object],
+        on_blocking: Callable[[Ints], bool],
     ) -> None:
+        """`on_blocking` gets each better blocking, and says whether the run should give way."""
         self._restriction = restrict(relaxation.plain, *box, round_up=False)
         self._presolved = presolve(self._restriction.plain)
         self._box, self._offset = box, relaxation.offset
         self._listener, self._on_blocking = listener, on_blocking
         self._passed_on: object = None
+        self._gives_way = False
         heartbeat = limits.heartbeat  # it stays the whole search's
         super().__init__(self._presolved.problem, limits, on_progress=self._pass_on)
         limits.heartbeat = heartbeat
@@ -65,7 +67,7 @@ class RelaxedRun(Run):
         return self._real(self.value) < self._listener.cutoff()
 
     def solve(self, start: Ints) -> None:
-        """Work until the cutoff, a limit, or a callback's `Stop`. `start` is in the box."""
+        """Work until the cutoff or a limit, or until it gives way. `start` is in the box."""
         with suppress(Stop):
             self.offer(self._presolved.blocking(self._restriction.inward(start.tolist())))
             METHODS["auto"](self)
@@ -87,5 +89,7 @@ class RelaxedRun(Run):
     def _pass_on(self, progress: Progress) -> None:
         if self._passed_on is not self.incumbent:
             self._passed_on = self.incumbent
-            self._on_blocking(self.counts())
+            self._gives_way = self._on_blocking(self.counts())
         self._listener.prove(self._real(self.bound))
+        if self._gives_way and self.bound:  # the first bound is cheap, and a limit may be near
+            raise Stop

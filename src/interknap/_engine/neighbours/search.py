@@ -16,8 +16,9 @@ from interknap._engine.neighbours.bracket import Bracket
 from interknap._engine.neighbours.relaxed import Relaxation, RelaxedRun
 from interknap._engine.neighbours.tree import Box, OpenNodes
 from interknap._engine.problem import Ints
-from interknap._engine.run import Goal, Stop
+from interknap._engine.run import Goal
 from interknap._model.instance import Scaled
+from interknap._runtime.kernel import expect_items
 
 
 class Verdict(NamedTuple):
@@ -83,6 +84,7 @@ class Search:
         self._variant, self._box, self._limits = variant, box, limits
         gap, self._target = goal or Goal()
         self._enough = enough if self._target is None else max(enough, self._target)
+        expect_items(box.low.size)
         total = int(variant.scaled.profits @ variant.scaled.copies)
         nothing = np.zeros_like(box.low)
         self.best = Verdict(box.low, nothing, 0, total, nothing)
@@ -96,6 +98,14 @@ class Search:
     @property
     def nodes(self) -> int:
         return self.effort.nodes + (self._run.nodes if self._run else 0)
+
+    def standing(self) -> tuple[int, int]:
+        """The value and the bound."""
+        return self.bracket.upper, self.bracket.lower
+
+    def finish(self) -> None:
+        """Ctrl-C may have come between a better blocking and its record in the bracket."""
+        self.bracket.narrow(0, self.best.value)
 
     def cutoff(self) -> int:
         """As `Run.cutoff`."""
@@ -157,14 +167,13 @@ class Search:
     def _solve_relaxation(self, relaxation: Relaxation, node: _Node) -> RelaxedRun:
         box, known = node
 
-        def learn(blocked: Ints) -> None:
+        def learn(blocked: Ints) -> bool:
             if not self._affords(blocked) or any((blocked == x.blocked).all() for x in known):
-                return
+                return False
             known.append(self._judge(blocked))
             # A proof is dear, so it is left to a relaxation that may still prune. If none may,
             # this one goes on, for its bound and its blockings.
-            if run.is_spoiled and self._variant.relax(known, self.cutoff()):
-                raise Stop
+            return run.is_spoiled and self._variant.relax(known, self.cutoff()) is not None
 
         run = self._run = RelaxedRun(relaxation, box, self._limits, self, learn)
         try:

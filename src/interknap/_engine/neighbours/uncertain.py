@@ -15,6 +15,7 @@ from interknap._engine.neighbours.relaxed import Relaxation
 from interknap._engine.neighbours.search import Verdict
 from interknap._engine.problem import Ints
 from interknap._model.instance import Scaled
+from interknap._model.uncertainty import fallen_counts
 
 # Thresholds between two deviations often give the best bound, so this many are spread evenly.
 _EVEN_THRESHOLDS = 256
@@ -24,13 +25,16 @@ _WORK_FOR_A_CALL, _WORK_FOR_AN_ITEM = 20_000, 50  # what a knapsack costs beside
 
 
 class Uncertain:
-    """The `Variant` with uncertain profits. With a `gamma` of 0 it is the plain problem."""
+    """The `Variant` with uncertain profits. With none it is the plain problem."""
 
-    def __init__(self, scaled: Scaled, deviations: Ints, gamma: int) -> None:
-        self.scaled = scaled
-        self._deviations = deviations if gamma else np.zeros_like(deviations)
+    def __init__(self, scaled: Scaled) -> None:
+        self.scaled = scaled._replace(deviations=None, gamma=0)
+        deviations, gamma = scaled.deviations, scaled.gamma
+        if deviations is None or not gamma:
+            deviations = np.zeros_like(scaled.profits)
+        self._deviations = deviations
         self._falling = np.argsort(-self._deviations, kind="stable")
-        self._gamma = min(gamma, int(scaled.copies.sum()))
+        self._gamma = min(gamma, int(scaled.copies @ (deviations > 0)))
         # No packing's own threshold is higher. It also keeps gamma * t below the total deviation.
         top = self._own_threshold(scaled.copies)
         # Between two corners the best total is convex, so only corners matter to one blocking.
@@ -38,13 +42,6 @@ class Uncertain:
         even = np.arange(0, top, top // _EVEN_THRESHOLDS + 1)
         self._thresholds = np.union1d(self._corners, even)
         self._above = np.searchsorted(-self._deviations[self._falling], -self._thresholds)
-
-    def fallen(self, packed: Ints) -> Ints:
-        """How many copies of each item fall in the worst case of a packing."""
-        counts = (packed * (self._deviations > 0))[self._falling]
-        fallen = np.empty_like(packed)
-        fallen[self._falling] = np.clip(self._gamma - (counts.cumsum() - counts), 0, counts)
-        return fallen
 
     def judge(self, blocked: Ints, limits: Limits) -> Verdict:
         """The best packing over all corners, most of which are ruled out many at a time.
@@ -108,7 +105,8 @@ class Uncertain:
         return self.scaled.profits - (self._deviations - threshold) * counted
 
     def _own_threshold(self, packed: Ints) -> int:
-        return int(self._deviations[packed > self.fallen(packed)].max(initial=0))
+        fallen = fallen_counts(self._deviations, self._gamma, packed)
+        return int(self._deviations[packed > fallen].max(initial=0))
 
     def _worths(self, packed: Ints) -> Ints:
         """What a packing is worth at each threshold."""

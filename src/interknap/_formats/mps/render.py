@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from interknap._formats import limits
 from interknap._formats.mps.screen import survives_doubles
+from interknap._formats.versions import refuse_uncertainty
 from interknap._model.columns import Column
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance
@@ -125,6 +126,7 @@ def _spell_column(instance: Instance, field: str, limit: str) -> tuple[list[str]
 
 def render_mps(instance: Instance, name: str) -> Iterator[str]:
     """Check the numbers at once, so that nothing is written if one of them is refused."""
+    refuse_uncertainty(instance, "MPS")
     profits = [_spell_exactly(number, "profits") for number in instance.profits]
     weights, capacity = _spell_column(instance, "weights", "capacity")
     costs, budget = _spell_column(instance, "costs", "budget")

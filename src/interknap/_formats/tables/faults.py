@@ -52,6 +52,8 @@ def no_number(columns: Mapping[str, list[str]], field: str, at: int, row: int) -
             f"with --skip-row {row} (skip_rows= in Python)"
         )
     advice = "write it in digits with no unit" if cell else "fill it in"
+    if field == "deviation":  # to drop a percent sign would change the problem
+        advice = "write the amount by which the profit may fall, which is 0 if it is certain"
     return f"{fault}; {advice}" + (f", or write {_NEVER}" if field == "cost" else "")
 
 

@@ -37,6 +37,7 @@ _PATTERNS = {
     field: [re.compile(f"(?:item |unit )?(?:{group})s?(?: per (?:item|unit))?") for group in groups]
     for field, groups in _SYNONYMS.items()
 }
+_DEVIATION = re.compile("(?:profit )?deviations?")
 _UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|[ _](?:in )?(?:kg|g|lbs?|usd|eur|gbp)$")
 
 
@@ -69,10 +70,19 @@ def fold(cell: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", visible).casefold().split())
 
 
+def _words(cell: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", _UNIT.sub(" ", fold(cell))))
+
+
+def deviation_columns(cells: Sequence[str]) -> list[int]:
+    """They are sought only if profits are to be uncertain, so they are not in `_SYNONYMS`."""
+    return [at for at, x in enumerate(cells) if "%" not in x and _DEVIATION.fullmatch(_words(x))]
+
+
 @lru_cache(maxsize=1024)
 def _meaning(cell: str) -> tuple[str, int] | None:
     """The field that a header stands for, and the rank of that synonym."""
-    words = " ".join(re.findall(r"[^\W_]+", _UNIT.sub(" ", fold(cell))))
+    words = _words(cell)
     for field, patterns in _PATTERNS.items():
         for rank, pattern in enumerate(patterns):
             if pattern.fullmatch(words):

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from interknap._formats.options import ReadOptions
+from interknap._formats.options import PROTECTION_COST, ReadOptions
 from interknap._formats.record import Record
 from interknap._formats.results import check_version
 from interknap._formats.tables import faults, shifts, totals
@@ -21,6 +21,7 @@ from interknap._formats.tables.header import (
     Row,
     choose_columns,
     column_label,
+    deviation_columns,
     find_header,
     fold,
     match_columns,
@@ -33,7 +34,10 @@ from interknap._model.instance import OtherColumn
 from interknap._model.notes import note
 
 _LETTER = re.compile(r"[^\W\d_]")
-_FIELDS = {"profit": "profits", "weight": "weights", "cost": "costs", "copies": "copies"}
+_FIELDS = {
+    "copies": "copies",
+    **{field: f"{field}s" for field in ("profit", "weight", "cost", "deviation", PROTECTION_COST)},
+}
 
 
 def parse_delimited(text: str, options: ReadOptions) -> Record:
@@ -80,11 +84,24 @@ def own_rows(header: Header, rows: list[Row]) -> set[int]:
     return {number for (number, _), version in zip(rows, versions, strict=True) if version.strip()}
 
 
+def _seeks_deviations(header: Header, options: ReadOptions) -> bool:
+    """Without a gamma, a column of that name may be anything, and is just one of the others."""
+    if "deviation" in (options.get("columns") or {}) or options.get("deviations") is not None:
+        return False
+    return options.get("gamma") is not None or {VERSION_HEADER, "gamma"} <= {
+        *map(fold, header.cells)
+    }
+
+
 class _Table:
     def __init__(self, rows: Iterable[Row], options: ReadOptions, is_frame: bool = False) -> None:
         skipped = set(options.get("skip_rows") or ())
         remaining = (row for row in rows if row[0] not in skipped)
         self.header = find_header(remaining, wanted_columns(options))
+        if _seeks_deviations(self.header, options) and (
+            found := deviation_columns(self.header.cells)
+        ):
+            self.header.matches["deviation"] = found
         self.columns = choose_columns(self.header, options.get("columns"))
         self.rows = list(remaining)
         self.options, self.is_frame = options, is_frame
@@ -167,14 +184,17 @@ class _Table:
         return [1] * len(self.rows)
 
     def _note_shared_columns(self) -> None:
-        named = self.options.get("columns") or {}
+        named = (self.options.get("columns") or {}).keys() - {PROTECTION_COST}
         for field, at in self.columns.items():
-            if field not in named and any(self.columns.get(other) == at for other in named):
+            if field not in (*named, PROTECTION_COST) and any(
+                self.columns.get(other) == at for other in named
+            ):
                 note(f"{column_label(self.header, at)} also serves as the {field}")
 
     def _others(self, presume_point: bool) -> tuple[OtherColumn, ...]:
         """The columns that are no field, and that we did not add ourselves."""
         ours = OWN_HEADERS if self.own else ()
+        used = [at for field, at in self.columns.items() if field != PROTECTION_COST]
         has_point = presume_point and self.options.get("decimal") != ","
 
         def values(at: int) -> tuple[Any, ...]:
@@ -184,7 +204,7 @@ class _Table:
         others = (
             OtherColumn(header.strip(), values(at))
             for at, header in enumerate(self.header.cells)
-            if at not in self.columns.values() and fold(header) not in ours
+            if at not in used and fold(header) not in ours
         )
         return tuple(other for other in others if other.header or any(other.cells))
 
@@ -209,10 +229,11 @@ class _Table:
             )
 
     def _own_limits(self, presume_point: bool) -> dict[str, Any]:
-        """The capacity and budget that `render_csv` repeats in each row."""
+        """The capacity, budget and gamma that we repeat in each row."""
         headers = list(map(fold, self.header.cells))
         found: dict[str, Any] = {}
-        for field in ("capacity", "budget"):
+        is_uncertain = "deviation" in self.columns or self.options.get("deviations") is not None
+        for field in ("capacity", "budget", *["gamma"] * is_uncertain):
             if field not in headers or self.options.get(field) is not None:
                 continue
             self.columns[field] = headers.index(field)

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice, repeat
 from typing import Any
 
-from interknap._formats.tables.header import fold, match_columns
+from interknap._formats.results import NEWEST_VERSION
+from interknap._formats.tables.header import deviation_columns, fold, match_columns
 from interknap._formats.text import plain_number
 from interknap._formats.versions import version_of
 from interknap._model.instance import Instance
@@ -16,8 +17,8 @@ from interknap._model.result import Number
 VERSION_HEADER = "format_version"
 # What we add to the items' own columns, in an instance or in a plan.
 OWN_HEADERS = (
-    *(VERSION_HEADER, "capacity", "budget"),
-    *("item_number", "blocked", "packed", "gain_if_dropped"),
+    *(VERSION_HEADER, "capacity", "budget", "gamma"),
+    *("item_number", "protected", "blocked", "packed", "fallen", "gain_if_dropped"),
 )
 
 # A spreadsheet runs a cell that starts with one of these. The apostrophe is the escape itself.
@@ -51,6 +52,8 @@ def item_columns(
         "weight": instance.weights,
         "cost": instance.costs,
         "copies": instance.copies,
+        "deviation": instance.deviations,
+        "gamma": None if instance.gamma is None else [instance.gamma] * len(instance),
     }
     for header, positions in instance._forced.items():
         if chosen := set(positions):
@@ -58,7 +61,8 @@ def item_columns(
     found = {header: list(cells) for header, cells in columns.items() if cells is not None}
     for header, cells in instance._other_columns if others else ():
         found[_free_header(header, [*found], [*extra, *OWN_HEADERS])] = list(cells)
-    last = {**extra, VERSION_HEADER: repeat(version_of(instance))}
+    version = NEWEST_VERSION if "protected" in extra else version_of(instance)
+    last = {**extra, VERSION_HEADER: repeat(version)}
     return found | {header: list(islice(cells, len(instance))) for header, cells in last.items()}
 
 
@@ -67,6 +71,7 @@ def _free_header(header: str, before: list[str], reserved: list[str]) -> str:
     while (
         not header
         or fold(header) in map(fold, before + reserved)
+        or ("deviation" in before and deviation_columns([header]))
         or match_columns([*before, header], {}) != match_columns(before, {})
     ):
         header = f"other {header}".strip()
