@@ -38,6 +38,22 @@ def draw_instance(random, sizes, ranges):
     return interknap.Instance(profits, weights, costs, *limits, copies)
 
 
+def with_deviations(random, instance):
+    """Deviations of all sizes, at times above the profit, and mostly few that fall."""
+    reach = random.choice((0.1, 0.5, 1, 1, 1.5))
+    deviations = [random.randint(0, int(reach * profit)) for profit in instance.profits]
+    return instance.replace(deviations=deviations, gamma=random.choice((0, 1, 1, 1, 2, 2, 3, 99)))
+
+
+def with_forced_items(random, instance):
+    """Half of the time, an item that may not be blocked and one that must be."""
+    if len(instance) < 2 or random.random() < 0.5:
+        return instance
+    never, always = random.sample(range(len(instance)), 2)
+    cost = instance.costs[always] * (instance.copies[always] if instance.copies else 1)
+    return instance.replace(never_block=never, always_block=always, budget=instance.budget + cost)
+
+
 def _draw_limit(random, column, copies):
     units = np.repeat(column, copies or 1).tolist()
     kind = random.random()
@@ -86,19 +102,55 @@ class Exhaustive:
         profits, weights, costs = (
             _subset_sums(np.repeat(getattr(instance, name), self._copies)) for name in COLUMNS
         )
+        if instance.gamma:
+            profits -= _worst_falls(np.repeat(instance.deviations, self._copies), instance.gamma)
         best = np.where(weights <= min(instance.capacity, 2**62), profits, 0)
         for bit in range(sum(self._copies)):
             halves = best.reshape(-1, 2, 2**bit)
             np.maximum(halves[:, 0], halves[:, 1], out=halves[:, 1])
         self._by_blocking = best[::-1]  # what is left is the complement of what is blocked
-        self.optimum = int(self._by_blocking[costs <= min(instance.budget, 2**62)].min())
+        self._always, never = (
+            self._subset([n * (at in items) for at, n in enumerate(self._copies)])
+            for items in (instance.always_block, instance.never_block)
+        )
+        subsets = np.arange(costs.size)
+        allowed = (subsets & (self._always | never)) == self._always
+        allowed &= costs <= min(instance.budget, 2**62)
+        least = np.where(allowed, self._by_blocking, 2**62)
+        for bit in range(sum(self._copies)):
+            halves = least.reshape(-1, 2, 2**bit)
+            np.minimum(halves[:, 0], halves[:, 1], out=halves[:, 1])
+        self._by_protection = least[::-1]  # the leader chooses within the complement
+        self.optimum = int(self._by_protection[0])
 
     def value(self, blocked):
+        return int(self._by_blocking[self._subset(blocked)])
+
+    def guarantee(self, protected):
+        return int(self._by_protection[self._subset(protected)])
+
+    def best_guarantee(self, costs, budget):
+        spent = _subset_sums(np.repeat(costs, self._copies))
+        allowed = (spent <= budget) & (np.arange(spent.size) & self._always == 0)
+        return int(self._by_protection[allowed].max())
+
+    def _subset(self, counts):
         subset, first = 0, 0
-        for count, copies in zip(blocked, self._copies, strict=True):
+        for count, copies in zip(counts, self._copies, strict=True):
             subset |= (2**count - 1) << first
             first += copies
-        return int(self._by_blocking[subset])
+        return subset
+
+
+def _worst_falls(deviations, gamma):
+    """For each subset, the sum of its `gamma` largest deviations."""
+    subsets = np.arange(2**deviations.size)
+    falls, seen = np.zeros_like(subsets), np.zeros_like(subsets)
+    for bit in np.argsort(-deviations).tolist():
+        present = subsets >> bit & 1
+        seen += present
+        falls += deviations[bit] * present * (seen <= gamma)
+    return falls
 
 
 def _subset_sums(column):

@@ -12,8 +12,17 @@ from operator import mul
 from random import Random
 from time import perf_counter
 
+import numpy as np
 import psutil
-from cases import COLUMNS, Exhaustive, best_reply, draw_instance, draw_options
+from cases import (
+    COLUMNS,
+    Exhaustive,
+    best_reply,
+    draw_instance,
+    draw_options,
+    with_deviations,
+    with_forced_items,
+)
 from common import print_machine, section
 
 import interknap
@@ -24,7 +33,18 @@ SMALL_METHODS = ("auto",) * 10 + ("comb", "comb", "comb-weak", "comb-greedy", "g
 HEURISTICS = ("greedy", "approx")
 MEMORY = 200 * 10**6
 SECONDS = 2
-CHUNKS = {"small": 500, "medium": 20}
+CHUNKS = {"small": 500, "medium": 20, "uncertain": 200, "protection": 100}
+FIELDS = (
+    *COLUMNS,
+    "capacity",
+    "budget",
+    "copies",
+    "never_block",
+    "always_block",
+    "deviations",
+    "gamma",
+)
+RANGES = (3, 10, 30, 100, 100, 1000, 10**6, 10**14)
 MOST_GROWTH = 10 * 10**6
 
 
@@ -51,20 +71,28 @@ def attempt(instance, findings, kind, method, options):
 
 
 def broken_promises(instance, result, options, value_of):
-    """What a result must satisfy whatever the optimum is."""
+    """What a result or a protection must satisfy whatever the optimum is."""
     copies = instance.copies or (1,) * len(instance)
     counts = zip(result.blocked, result.packed, copies, strict=True)
     earned, value = sum(map(mul, instance.profits, result.packed)), value_of(result.blocked)
+    falls = sorted(np.repeat(instance.deviations, result.packed).tolist()) if instance.gamma else []
+    fall = sum(falls[::-1][: instance.gamma])
+    earned -= fall
+    is_result = isinstance(result, interknap.Result)
     allowed = {"optimal", "time_limit", "memory_limit"}
-    allowed |= {"feasible"} if result.method in HEURISTICS else set()
+    allowed |= {"feasible"} if is_result and result.method in HEURISTICS else set()
     allowed |= {"gap_limit"} if result.gap <= options.get("gap", 0) + 1e-12 else set()
     allowed |= {"interrupted"} if "on_progress" in options else set()
     promises = {
         "counts are possible": all(min(x, y) >= 0 and x + y <= most for x, y, most in counts),
         "within budget": sum(map(mul, instance.costs, result.blocked)) <= instance.budget,
         "within capacity": sum(map(mul, instance.weights, result.packed)) <= instance.capacity,
-        "value covers the best reply": earned <= value <= result.value,
-        "an exact value is earned": not result.value_is_exact or earned == result.value,
+        "value covers the best reply": earned <= value and (value <= result.value or not is_result),
+        "the worst falls are named": sum(map(mul, instance.deviations or (), result.fallen or ()))
+        == fall,
+        "forced items are kept": not any(result.blocked[x] for x in instance.never_block)
+        and all(result.blocked[x] == copies[x] for x in instance.always_block),
+        "an exact value is earned": not result.value_is_exact or earned == value == result.value,
         "optimal means no gap": (result.status == "optimal") == (result.bound == result.value),
         "the status has a cause": result.status in allowed,
     }
@@ -85,7 +113,7 @@ def repeats_itself(instance, result, options):
 
 
 def small_case(random, findings, dcs_seconds):
-    instance = draw_instance(random, range(1, 13), (3, 10, 30, 100, 100, 1000, 10**6, 10**14))
+    instance = draw_instance(random, range(1, 13), RANGES)
     yield instance
     truth, options = Exhaustive(instance), draw_options(random)
     method = "dcs" if random.random() < 0.02 else random.choice(SMALL_METHODS)
@@ -118,6 +146,50 @@ def medium_case(random, findings, dcs_seconds):
         yield f"the methods disagree: {[(x.method, lower_bounds(x), x.value) for x in results]}"
 
 
+def uncertain_case(random, findings, dcs_seconds):
+    instance = with_deviations(random, draw_instance(random, range(1, 15), RANGES))
+    instance = with_forced_items(random, instance)
+    yield instance
+    truth, options = Exhaustive(instance), draw_options(random)
+    result = attempt(instance, findings, "uncertain", "auto", options)
+    broken = broken_promises(instance, result, options, truth.value)
+    if not max(lower_bounds(result)) <= truth.optimum <= result.value:
+        broken.append(f"the bounds bracket the optimum {truth.optimum}")
+    if random.random() < 0.1 and not repeats_itself(instance, result, options):
+        broken.append("one thread gives the same blocking")
+    yield from (f"{options} gave {result}, against: {x}" for x in broken)
+
+
+def protection_case(random, findings, dcs_seconds):
+    instance = with_forced_items(random, draw_instance(random, range(1, 13), RANGES))
+    if random.random() < 0.25:
+        instance = with_deviations(random, instance)
+    yield instance
+    least, most = random.choice(((1, 1), (1, 1), (0, 3), (1, 100)))
+    costs = [random.randint(least, most) for _ in range(len(instance))]
+    budget, truth = random.randint(0, 4 * most), Exhaustive(instance)
+    options = {"memory_limit": MEMORY, "time_limit": SECONDS} | draw_options(random)
+    try:
+        answer = interknap.protect(instance, budget, costs, **options)
+    except interknap.Interrupted as stop:
+        answer = stop.result
+    findings.statuses["protection", "auto", str(answer.status)] += 1
+    optimum = truth.best_guarantee(costs, budget)
+    copies = instance.copies or (1,) * len(instance)
+    counts = zip(answer.protected, answer.blocked, copies, strict=True)
+    promises = {
+        f"the bounds bracket the optimum {optimum}": all(
+            x.value <= optimum <= x.bound for x in (answer, *answer.history)
+        ),
+        "the value is guaranteed": answer.value <= truth.guarantee(answer.protected),
+        "within its budget": answer.cost == sum(map(mul, costs, answer.protected)) <= budget,
+        "what is protected is not blocked": all(x + y <= there for x, y, there in counts),
+    }
+    broken = broken_promises(instance, answer, options, truth.value)
+    broken += [promise for promise, kept in promises.items() if not kept]
+    yield from (f"{budget} at {costs} with {options} gave {answer}, against: {x}" for x in broken)
+
+
 def run_cases(kind, numbers, seed, dcs_seconds):
     """A case yields its instance and then its faults, and depends only on its name and the seed."""
     findings = Findings()
@@ -128,12 +200,17 @@ def run_cases(kind, numbers, seed, dcs_seconds):
             faults = list(case)
         except Exception as error:
             faults = [repr(error)]
-        fields = {x: getattr(instance, x) for x in (*COLUMNS, "capacity", "budget", "copies")}
+        fields = {x: getattr(instance, x) for x in FIELDS}
         findings.faults += [f"{kind}:{number}: {fault}; instance {fields}" for fault in faults]
     return findings
 
 
-CASES = {"small": small_case, "medium": medium_case}
+CASES = {
+    "small": small_case,
+    "medium": medium_case,
+    "uncertain": uncertain_case,
+    "protection": protection_case,
+}
 
 
 def memory_growth(solves):
@@ -154,6 +231,8 @@ def parse_arguments():
     for flag, default, meaning in (
         ("--small", 100_000, "instances of up to 12 items, against exhaustive search"),
         ("--medium", 5_000, "instances of 15 to 40 items, across auto, comb and dcs"),
+        ("--uncertain", 20_000, "instances with uncertain profits, against exhaustive search"),
+        ("--protection", 10_000, "instances to protect, against exhaustive search"),
         ("--memory-solves", 10_000, "solves in one process, over which memory must stay flat"),
         ("--dcs-seconds", 0.15, "the time limit of dcs on a medium instance"),
         ("--seed", 0, "another seed gives other instances"),
@@ -184,7 +263,7 @@ def run_all(args):
             findings.faults += part.faults
             for fault in part.faults:
                 print(fault, file=sys.stderr)
-            advance(done := done + len(numbers), args.small + args.medium)
+            advance(done := done + len(numbers), sum(getattr(args, kind) for kind in CASES))
         return findings, growth and growth.result()
 
 
@@ -202,8 +281,9 @@ def main():
         [*key, *(findings.statuses[*key, status] for status in statuses)]
         for key in sorted({key[:2] for key in findings.statuses})
     ]
+    counts = ", ".join(f"{getattr(args, kind):,} {kind}" for kind in CASES)
     note = (
-        f"{args.small:,} small and {args.medium:,} medium instances from seed {args.seed}, in "
+        f"{counts} instances from seed {args.seed}, in "
         f"{perf_counter() - start:.0f} s. Faults: {len(findings.faults)}."
     )
     if growth is not None:
