@@ -8,7 +8,7 @@ import numpy as np
 from common import print_machine, section
 
 import interknap
-from interknap._engine.bounds.table import play_cells
+from interknap._engine.parts.table.entries import play_cells
 from interknap._runtime import internals, native
 from interknap._runtime.kernel import use_compiled
 from interknap._runtime.team import Team

@@ -8,12 +8,11 @@ from typing import NamedTuple
 import exhaustive
 import numpy as np
 
-from interknap._engine.bounds.lp import lp_test
-from interknap._engine.bounds.outline import Shape
-from interknap._engine.bounds.planes import Detail, new_game, sharpen
-from interknap._engine.bounds.survey import survey
 from interknap._engine.knapsack.exact import best_packing
 from interknap._engine.limits import Limits
+from interknap._engine.parts.linear.lp import lp_test
+from interknap._engine.parts.planes.game import Detail, new_game, sharpen
+from interknap._engine.parts.table.grid import Units, coarsen
 from interknap._engine.presolve import presolve
 from interknap._engine.problem import Problem
 from interknap._engine.run import Run, Stop
@@ -116,10 +115,13 @@ def finished(method, run):
 class Witness(Run):
     """Notes each leaf and learns nothing from it, so that a round must visit all that is live."""
 
-    def __init__(self, problem, threads=1):
+    def __init__(self, problem, threads=1, cutoff=None):
         super().__init__(problem, Limits(threads=threads))
-        self.limits.team.map = lambda work, tasks: [work(task) for task in tasks]
-        self.settled = []
+        self.settled, self._cutoff = [], cutoff
+
+    @property
+    def cutoff(self):
+        return self._cutoff or super().cutoff
 
     def settle(self, blocked):
         self.settled.append(tuple(blocked.astype(int).tolist()))
@@ -146,15 +148,15 @@ def sharp_planes(problem, detail):
     return relaxation, game
 
 
-def corridor_outlines(case, box):
-    """Each target that has a corridor, with a shape and its outline."""
-    relaxation, game = sharp_planes(case.problem, DETAILS[case.seed % 3 + 1])
-    rng = random.Random(case.seed)
-    for target in case.targets:
-        slack = min(case.problem.capacity, rng.choice([0, 1, 3, 10, 50]))
-        shape = Shape(rng.choice([0, 0, 1, 3]), slack, box)
-        if outline := survey(Witness(case.problem), relaxation, game, target, shape):
-            yield target, shape, outline
+def random_grid(case):
+    """A small one in any order, rounded towards any play."""
+    problem, rng = case.problem, np.random.default_rng(case.seed)
+    tops = problem.budget, problem.capacity, int(problem.profits.sum())
+    units = Units(*(top // int(rng.choice([4, 15, 60, 400])) + 1 for top in tops))
+    order = rng.permutation(problem.profits.size)
+    blocked, packed = rng.random((2, order.size)) < 0.5
+    packed &= np.cumsum(problem.weights * packed) <= problem.capacity
+    return coarsen(problem, order if case.seed % 2 else np.sort(order), units, blocked, packed)
 
 
 def obeys_dominance(problem, blocked):

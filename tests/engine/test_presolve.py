@@ -40,6 +40,7 @@ def rules_used(data, presolved):
 )
 def test_every_rule_keeps_the_optimum(monkeypatch, most_copies, bundle_from, rule_count):
     monkeypatch.setattr(module, "_BUNDLE_FROM", bundle_from)
+    monkeypatch.setattr(module, "_SINGLE_UP_TO", bundle_from)
     rng = np.random.default_rng(10)
     used = Counter()
     for _ in range(400):
@@ -55,6 +56,7 @@ def test_every_rule_keeps_the_optimum(monkeypatch, most_copies, bundle_from, rul
 @pytest.mark.parametrize("bundle_from", [20_000, 1])
 def test_a_start_loses_nothing_in_presolve(monkeypatch, bundle_from):
     monkeypatch.setattr(module, "_BUNDLE_FROM", bundle_from)
+    monkeypatch.setattr(module, "_SINGLE_UP_TO", bundle_from)
     rng = np.random.default_rng(11)
     for _ in range(100):
         data = profits, weights, costs, capacity, _, copies = random_data(rng, 7)
@@ -78,6 +80,7 @@ def test_the_quick_sort_of_long_lists_gives_the_same_problem(monkeypatch, most):
 @pytest.mark.parametrize("all_fit", [False, True])
 def test_taking_the_bulk_of_the_copies_keeps_the_optimum(monkeypatch, all_fit):
     monkeypatch.setattr(module, "_BUNDLE_FROM", 1)
+    monkeypatch.setattr(module, "_SINGLE_UP_TO", 1)
     rng = np.random.default_rng(13)
     fired = 0
     for _ in range(150):

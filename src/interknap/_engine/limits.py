@@ -2,16 +2,22 @@
 
 import math
 from collections.abc import Callable
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+from numpy.typing import NDArray
 
 from interknap._model.result import Status
 from interknap._runtime.compiling import clock
 from interknap._runtime.machine import available_memory, usable_cores
 from interknap._runtime.team import Team
 
-_SAFE_SHARE = 0.8
+Array = TypeVar("Array", bound=NDArray[Any])
+
+_SAFE_SHARE = 0.8  # of the memory that is free, which others may want too
 _NEGLIGIBLE = 32 << 20  # bytes for which the system is not asked
 _SCRATCH = 256 << 10  # bytes that any limit allows, without which nothing could be solved
-_HEARTBEAT = 0.2
+_HEARTBEAT = 0.2  # seconds between reports of progress
 _MOST_THREADS = 256  # each gets scratch space of its own
 
 
@@ -28,12 +34,13 @@ class Limits:
         self._time_limit = math.inf if time_limit is None else float(time_limit)
         self._memory_limit = math.inf if memory_limit is None else float(memory_limit)
         self._share = _SAFE_SHARE if memory_limit is None else 0.95
+        self._held: WeakValueDictionary[int, NDArray[Any]] = WeakValueDictionary()
         self._last_beat = 0.0
         self.heartbeat: Callable[[], None] | None = None
         self.threads = usable_cores() if threads is None else min(int(threads), _MOST_THREADS)
         self.team = Team(self.threads)
         self.stopped: Status | None = None
-        self.knapsack_work = 0  # in all exact knapsacks so far
+        self.knapsack_steps = 0  # in all exact knapsacks so far
 
     def seconds(self) -> float:
         return clock() - self._started
@@ -50,8 +57,14 @@ class Limits:
             self.heartbeat()
         return self.stopped is not None
 
+    def hold(self, array: Array) -> Array:
+        """Count a large array against the limit for as long as it lives."""
+        self._held[id(array)] = array
+        return array
+
     def fits(self, size: float, held: float = 0) -> bool:
-        """Whether `size` more bytes may be allocated, beside `held` that the run has already."""
+        """Whether `size` more bytes may be allocated, beside `held` that `hold` was not told of."""
+        held += sum(array.nbytes for array in self._held.values())
         if size + held > max(self._memory_limit, _SCRATCH):
             return False
         return size <= _NEGLIGIBLE or size <= self._share * available_memory()

@@ -13,6 +13,7 @@ from interknap._model.instance import Scaled
 
 MOST_ITEMS = 10_000_000  # after each copy that may be blocked has become an item
 _BUNDLE_FROM = 20_000  # copies; fewer stay single, as the published methods have them
+_SINGLE_UP_TO = 250_000  # unblockable copies; a bundle of them would look like one heavy item
 _LONG_SORT = 100_000  # items; sorting on three keys in turn would then overrun a time limit
 _HUGE = 1 << 62  # more than any total
 
@@ -149,7 +150,7 @@ def _split_copies(scaled: Scaled, copies: Ints, capacity: int, budget: int) -> _
     bundled = exposed * (always_fit & (exposed.sum(dtype=float) >= _BUNDLE_FROM))
     exposed -= bundled
     blockable = [_singles(exposed, True), *_bundles(bundled, True)]
-    few = safe.sum(dtype=float) < _BUNDLE_FROM
+    few = safe.sum(dtype=float) < _SINGLE_UP_TO
     others = [_singles(safe, False)] if few else list(_bundles(safe, False))
     # Each of the others is marked with a cost above the budget, and those costs must add up too.
     mark = min(budget, int(scaled.costs @ (exposed + bundled))) + 1

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
-Entries = NDArray[Any]  # profits in the narrowest signed type that holds them
+Entries = NDArray[Any]  # profits in the narrowest type that holds them
+Records = NDArray[Any]  # of a `record_type`
 
 
 class Problem(NamedTuple):
@@ -33,3 +34,8 @@ def by_efficiency(profits: Ints | Floats, weights: Ints) -> Floats:
     bounds rely on the order, and their margin covers that.
     """
     return -profits / np.maximum(weights, 1e-30)
+
+
+def record_type(*wholes: str, floats: tuple[str, ...] = ()) -> np.dtype[np.void]:
+    """Named 64-bit fields. A kernel's changing state is an array of one such record."""
+    return np.dtype([(name, np.int64) for name in wholes] + [(name, np.float64) for name in floats])

@@ -5,10 +5,14 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
+from interknap._engine.knapsack.core import STEP_WORK
 from interknap._engine.knapsack.exact import Reply, best_packing
 from interknap._engine.limits import Limits
 from interknap._engine.problem import Mask, Problem
 from interknap._model.result import Progress, Status
+from interknap._runtime.kernel import expect_items
+
+_OFFER_WORK = 30_000  # the Python around one knapsack
 
 
 class Stop(Exception):
@@ -37,6 +41,7 @@ class Run:
         goal: Goal | None = None,
         on_progress: Callable[[Progress], object] | None = None,
     ) -> None:
+        expect_items(problem.profits.size)
         self.problem = problem
         self.limits = limits or Limits()
         self.threads = self.limits.threads
@@ -59,6 +64,9 @@ class Run:
         self.root_bound: int | None = None
         self.root_seconds: float | None = None
         self.nodes = self.leaves = self.table_cells = self.table_bytes = 0
+        #: All effort so far, in units of about a nanosecond. It is counted and never timed, so that
+        #: one thread repeats exactly.
+        self.work = 0
         self.history: list[Progress] = []
         self.phase_seconds: dict[str, float] = {}
         self._phase, self._phase_began = "presolve", 0.0
@@ -91,7 +99,9 @@ class Run:
         first = self._candidate is not None
         if first:
             self._candidate = blocked
+        steps = self.limits.knapsack_steps
         reply = best_packing(self.problem, blocked, self.limits)
+        self.work += _OFFER_WORK + STEP_WORK * (self.limits.knapsack_steps - steps)
         self.leaves += 1
         known = self.incumbent.reply
         if first or (reply.value, not reply.exact) < (known.value, not known.exact):

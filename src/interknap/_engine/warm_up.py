@@ -5,26 +5,31 @@ from contextlib import suppress
 
 import numpy as np
 
-from interknap._engine.bounds.lp import relax
-from interknap._engine.bounds.outline import Shape
-from interknap._engine.bounds.survey import survey
-from interknap._engine.comb import solve_comb
-from interknap._engine.fill.classes import group
-from interknap._engine.fill.proofs import reaches
-from interknap._engine.fill.search import Search
-from interknap._engine.ladder.planes import Planes
+from interknap._engine.knapsack.exact import best_packing
 from interknap._engine.limits import Limits
+from interknap._engine.methods.auto.counts import CountBoxes
+from interknap._engine.methods.auto.planes import Planes
+from interknap._engine.parts.blockings.rounding import least_linear
+from interknap._engine.parts.fill.cases import fills
+from interknap._engine.parts.fill.proofs import reaches
+from interknap._engine.parts.fill.search import SharedFill
+from interknap._engine.parts.linear.lp import lp_test, relax
+from interknap._engine.parts.search.rounds import Searches
+from interknap._engine.parts.table.sweep import root_bound
+from interknap._engine.parts.tail.reserve import Reserve
+from interknap._engine.parts.tail.stages import TailStages
+from interknap._engine.parts.tail.subproblem import whole_problem
 from interknap._engine.problem import Problem
 from interknap._engine.run import Run, Stop
 
-# The greedy leader is wrong here, so no method ends before its search.
 _PROFITS, _WEIGHTS, _COSTS = np.array([[9, 8, 7, 7, 5, 4], [3, 4, 5, 7, 6, 7], [5, 4, 4, 3, 2, 1]])
 
 
 def warm_up() -> None:
-    for bits in (0, 8, 16, 32):  # one for each width of table entry
-        _attempt(solve_comb, Problem(_PROFITS << bits, _WEIGHTS, _COSTS, 9, 6))
-    _attempt(_planes_and_corridor, Problem(_PROFITS, _WEIGHTS, _COSTS, 9, 6))
+    for bits in (0, 16, 32):  # one for each width of table entry
+        _attempt(_tables, Problem(_PROFITS << bits, _WEIGHTS, _COSTS, 9, 6))
+    for method in _planes, _counts:
+        _attempt(method, Problem(_PROFITS, _WEIGHTS, _COSTS, 9, 6))
     weights = np.arange(40, 0, -1)
     _attempt(_exact_fill, Problem(weights, weights, weights, 200, 100))
 
@@ -34,13 +39,32 @@ def _attempt(method: Callable[[Run], object], problem: Problem) -> None:
         method(Run(problem, Limits(threads=1)))
 
 
-def _planes_and_corridor(run: Run) -> None:
-    planes = Planes(run, relax(run.problem))
-    planes.sharpen(run.cutoff)
-    survey(run, planes.relaxation, planes.game, run.cutoff, Shape(1, 1, box=False))
-    planes.hunt(run.cutoff).pursue(1)
+def _take_a_step(run: Run, searches: Searches) -> None:
+    next(filter(None, searches)).advance(run.cutoff, 1)
+
+
+def _tables(run: Run) -> None:
+    stages = TailStages(run, whole_problem(run.problem), Reserve(2, 0, 6))
+    stages.refine(1e4)
+    _take_a_step(run, stages.searches(run.cutoff))
+    if stages.table:
+        root_bound(stages.table.grid, stages.table.table)
+
+
+def _planes(run: Run) -> None:
+    _take_a_step(run, Planes(run, relax(run.problem)).searches(run.cutoff + 1))
+    least_linear(run, run.problem, 1.0)
+    lp_test(run, 0)
+
+
+def _counts(run: Run) -> None:
+    counts = CountBoxes(run)
+    next(counts.candidates()).build()
+    _take_a_step(run, counts.searches(run.cutoff))
+    copies = np.ones(200, np.int64)  # enough for the knapsack to bundle them
+    best_packing(Problem(copies, copies, copies, 1, 0), copies == 0, run.limits)
 
 
 def _exact_fill(run: Run) -> None:
     reaches(run.problem, run.problem.capacity, run.check)
-    Search(run, group(run.problem), run.problem.capacity).advance()
+    SharedFill(run, fills(run.problem)[0]).search().advance(run.problem.capacity, 1)

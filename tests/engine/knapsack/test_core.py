@@ -2,7 +2,7 @@ import numpy as np
 from solve_cases import best_profit, earnings, knapsack
 
 from interknap._engine.knapsack import core as kernels
-from interknap._engine.knapsack.core import ARCHIVED, BEST, DONE, PAUSED, SIZE
+from interknap._engine.knapsack.core import DONE, PAUSED
 from interknap._engine.knapsack.pairing import pair_with_outsiders
 from interknap._runtime.kernel import kernel
 
@@ -40,8 +40,8 @@ def test_a_packing_is_traced_through_the_archive_and_across_pauses():
             paused += 1
         assert outcome == DONE
         best = best_profit(problem, blocked)
-        assert core.registers[BEST] == best == earnings(problem, blocked, traced(blocked, core))
-        archived += core.registers[ARCHIVED] > 0 and core.registers[kernels.BEST_STEPS] > 24
+        assert core.progress[0]["best"] == best == earnings(problem, blocked, traced(blocked, core))
+        archived += core.progress[0]["archived"] > 0 and core.progress[0]["best_steps"] > 24
     assert archived and paused
 
 
@@ -54,15 +54,15 @@ def test_pairing_gives_real_packings_and_is_complete_only_at_the_optimum():
         blocked = rng.random(11) < 0.1
         core = begun(problem, blocked)
         outcome = kernels.grow(problem, blocked, core, NEVER_ENOUGH, int(rng.integers(200)))
-        if outcome == DONE or not core.registers[SIZE]:
+        if outcome == DONE or not core.progress[0]["size"]:
             continue
         outsiders, complete = pair_with_outsiders(problem, blocked, core)
         packed = traced(blocked, core)
         if outsiders is not None:
             packed[outsiders] ^= True
-        assert earnings(problem, blocked, packed) == core.registers[BEST]
+        assert earnings(problem, blocked, packed) == core.progress[0]["best"]
         if complete:
-            assert core.registers[BEST] == best_profit(problem, blocked)
+            assert core.progress[0]["best"] == best_profit(problem, blocked)
         improved += outsiders is not None
         completed += complete and outsiders is not None
     assert improved > completed > 20

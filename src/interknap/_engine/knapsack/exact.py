@@ -6,15 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from interknap._engine.knapsack import core as kernels
+from interknap._engine.knapsack.bundles import bundle, new_bundles
 from interknap._engine.knapsack.ceiling import cardinality_ceilings, linear_ceiling, residue_ceiling
-from interknap._engine.knapsack.core import ARCHIVED, BEST, SIZE, STEPS, WORK, Core
+from interknap._engine.knapsack.core import Core
 from interknap._engine.knapsack.pairing import pair_with_outsiders
 from interknap._engine.limits import Limits
-from interknap._engine.problem import Mask, Problem
+from interknap._engine.problem import Ints, Mask, Problem
 
 _SLICE = 500_000
 _MOST_STATES = 1 << 23  # one step over more would overrun a time limit
 _HARD, _HARD_FOR_EACH = 200_000, 400  # work past which pairing, then the dearer bound, pays
+_FEWEST_TO_BUNDLE, _COPIES = 200, 12  # items, and copies of each on average; fewer are quick anyway
+_REACH_EFFORT = 20 * _SLICE
+_HUGE = 1 << 62
 _MOST_COUNTED = 30_000  # items; that bound sorts them many times
 
 
@@ -30,40 +34,109 @@ def best_packing(
     problem: Problem, blocked: Mask, limits: Limits, effort: float = math.inf
 ) -> Reply:
     """The follower's best reply. Costs and budget play no part."""
+    if blocked.size >= _FEWEST_TO_BUNDLE:
+        differs = np.diff(problem.profits) | np.diff(problem.weights)
+        if _COPIES * (np.count_nonzero(differs) + 1) <= blocked.size:
+            return _pack_copies(
+                problem, blocked, np.flatnonzero(np.append(1, differs)), limits, effort
+            )
+    return _pack_items(problem, blocked, limits, effort)
+
+
+def _pack_copies(
+    problem: Problem, blocked: Mask, starts: Ints, limits: Limits, effort: float
+) -> Reply:
+    """`starts` has the first item of each run of equal profits and weights."""
+    before = np.append(0, np.cumsum(~blocked, dtype=np.int64))  # the unblocked items before each
+    counts = np.diff(before[starts], append=before[-1])
+    kinds = problem._replace(profits=problem.profits[starts], weights=problem.weights[starts])
+    value, packed, exact = _pack_counts(kinds, counts, limits, min(effort, _SLICE), blocked.size)
+    if not exact and effort > _SLICE:
+        # Kinds of nearly one ratio fill best with a few changes each, which the core tries last.
+        ceiling, reach = residue_ceiling(problem.profits[~blocked], value), 1
+        while kinds.profits @ packed < ceiling and reach < counts.max() and not limits.expired():
+            reach, known = 2 * reach + 1, int(kinds.profits @ packed)
+            _, other, complete = _pack_counts(
+                kinds, counts, limits, _REACH_EFFORT, reach, known, ceiling
+            )
+            packed = other if kinds.profits @ other > known else packed
+            if not complete:
+                break
+        known = int(kinds.profits @ packed)
+        value, other, exact = _pack_counts(
+            kinds, counts, limits, effort, blocked.size, known, ceiling
+        )
+        packed = other if kinds.profits @ other > known else packed
+    ends = np.repeat(before[starts] + packed, np.diff(starts, append=blocked.size))
+    limits.knapsack_steps += 2 * blocked.size
+    return Reply(value, ~blocked & (before[:-1] < ends), exact)
+
+
+def _pack_counts(
+    kinds: Problem,
+    counts: Ints,
+    limits: Limits,
+    effort: float,
+    reach: int,
+    known: int = -1,
+    ceiling: int = _HUGE,
+) -> tuple[int, Ints, bool]:
+    """As `_pack_items`, among the packings within `reach` copies of the greedy one."""
+    out = new_bundles(counts)
+    size, earned, load = bundle(kinds.profits, kinds.weights, counts, kinds.capacity, reach, out)
+    bundles = Problem(
+        out.profits[:size], out.weights[:size], out.sizes[:size], kinds.capacity - load, 0
+    )
+    reply = _pack_items(
+        bundles, np.zeros(size, np.bool_), limits, effort, known - earned, ceiling - earned
+    )
+    np.add.at(out.packed, out.kinds[:size], out.sizes[:size] * reply.packed)
+    return earned + reply.value, out.packed, reply.exact
+
+
+def _pack_items(
+    problem: Problem,
+    blocked: Mask,
+    limits: Limits,
+    effort: float,
+    known: int = -1,
+    ceiling: int = _HUGE,
+) -> Reply:
+    """If nothing beats a `known` profit, that is the value, and the packing may earn less."""
     core = kernels.new_core(blocked.size)
-    at = core.registers
-    kernels.begin(problem, blocked, core, -1)
-    ceiling = linear_ceiling(problem, blocked, *at[:3].tolist())
+    at = core.progress[0]
+    kernels.begin(problem, blocked, core, known)
+    ceiling = min(ceiling, linear_ceiling(problem, blocked, *at.tolist()[:3]))
     pair_at, count_at = _HARD, _HARD + _HARD_FOR_EACH * blocked.size
-    paired, outsiders = -1, None
+    paired, outsiders = None, None
     while (outcome := kernels.grow(problem, blocked, core, ceiling, _SLICE)) != kernels.DONE:
-        if at[WORK] >= _SLICE and (limits.expired() or at[WORK] > effort):
+        if at["work"] >= _SLICE and (limits.expired() or at["work"] > effort):
             break
         larger = _enlarged(core, limits) if outcome == kernels.FULL else core
-        if at[WORK] >= pair_at or larger is None:
-            pair_at = 2 * int(at[WORK])
+        if at["work"] >= pair_at or larger is None:
+            pair_at = 2 * int(at["work"])
             better, complete = pair_with_outsiders(problem, blocked, core)
             if better is not None:
-                paired, outsiders = int(at[BEST]), better
-            ceiling = int(at[BEST]) if complete else ceiling
-        if at[WORK] >= count_at and blocked.size <= _MOST_COUNTED:
-            count_at = 8 * int(at[WORK])
+                paired, outsiders = int(at["best"]), better
+            ceiling = int(at["best"]) if complete else ceiling
+        if at["work"] >= count_at and blocked.size <= _MOST_COUNTED:
+            count_at = 8 * int(at["work"])
             profits, weights = problem.profits[~blocked], problem.weights[~blocked]
-            for bound in cardinality_ceilings(profits, weights, problem.capacity, int(at[BEST])):
+            for bound in cardinality_ceilings(profits, weights, problem.capacity, int(at["best"])):
                 ceiling = min(ceiling, bound)
-                if ceiling <= at[BEST] or limits.expired():
+                if ceiling <= at["best"] or limits.expired():
                     break
             ceiling = residue_ceiling(profits, ceiling)
         if larger is None:
             break
         core = larger
-    limits.knapsack_work += int(at[WORK])
+    limits.knapsack_steps += int(at["work"])
     packed = np.empty_like(blocked)
     kernels.trace(blocked, core, packed)
-    if at[BEST] == paired:
+    if at["best"] == paired:
         packed[outsiders] ^= True
-    exact = outcome == kernels.DONE or bool(at[BEST] >= ceiling)
-    return Reply(int(at[BEST]) if exact else ceiling, packed, exact)
+    exact = outcome == kernels.DONE or bool(at["best"] >= ceiling)
+    return Reply(int(at["best"]) if exact else ceiling, packed, exact)
 
 
 def is_ready() -> bool:
@@ -72,7 +145,7 @@ def is_ready() -> bool:
 
 
 def _enlarged(core: Core, limits: Limits) -> Core | None:
-    side, size, archived = (int(core.registers[index]) for index in (STEPS, SIZE, ARCHIVED))
+    side, size, archived = (int(core.progress[0][name]) for name in ("steps", "size", "archived"))
     states, archive = core.states, core.archive
     if 2 * size > states.shape[1]:
         if size > _MOST_STATES or not limits.fits(states.nbytes + archive.nbytes + 192 * size):

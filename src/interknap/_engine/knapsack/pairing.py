@@ -6,16 +6,7 @@ core would, and it finishes a knapsack that has few items left.
 
 import numpy as np
 
-from interknap._engine.knapsack.core import (
-    BEST,
-    BEST_STEPS,
-    BEST_TRAIL,
-    LEFT,
-    RIGHT,
-    SIZE,
-    STEPS,
-    Core,
-)
+from interknap._engine.knapsack.core import Core
 from interknap._engine.problem import Ints, Mask, Problem
 
 _MOST_COMBINED = 19
@@ -27,8 +18,8 @@ def pair_with_outsiders(problem: Problem, blocked: Mask, core: Core) -> tuple[In
 
     Return the outsiders to flip in the core's packing, and whether every set of them was tried.
     """
-    at = core.registers
-    left, right, size = int(at[LEFT]), int(at[RIGHT]), int(at[SIZE])
+    at = core.progress[0]
+    left, right, size = int(at["left"]), int(at["right"]), int(at["size"])
     outsiders = np.r_[
         max(0, left - _MOST_SINGLE) : left + 1, right : min(blocked.size, right + _MOST_SINGLE)
     ]
@@ -42,7 +33,7 @@ def pair_with_outsiders(problem: Problem, blocked: Mask, core: Core) -> tuple[In
         sets = np.concatenate([sets, sets + changes[:, outsider, None]], axis=1)
     weights, profits = np.concatenate([sets, changes], axis=1)
 
-    states = core.states[at[STEPS] % 2, :size]
+    states = core.states[at["steps"] % 2, :size]
     order = np.argsort(-weights)  # sorted keys make the searches quick
     partners = np.searchsorted(states[:, 0], -weights[order], side="right") - 1
     totals = np.where(partners >= 0, states[partners, 1] + profits[order], -1)
@@ -50,9 +41,13 @@ def pair_with_outsiders(problem: Problem, blocked: Mask, core: Core) -> tuple[In
         ~blocked[right:]
     )
     best = int(totals.argmax())
-    if totals[best] <= at[BEST]:
+    if totals[best] <= at["best"]:
         return None, bool(complete)
-    at[BEST], at[BEST_TRAIL], at[BEST_STEPS] = totals[best], states[partners[best], 2], at[STEPS]
+    at["best"], at["best_trail"], at["best_steps"] = (
+        totals[best],
+        states[partners[best], 2],
+        at["steps"],
+    )
     choice = int(order[best])
     chosen = (
         [bit for bit in range(combined) if choice >> bit & 1]

@@ -53,7 +53,7 @@ class Uncertain:
         scaled, corners = self.scaled, self._corners
         left = scaled.copies - blocked
         floors, earned, packed = -self._gamma * self._thresholds, 0, np.zeros_like(left)
-        hurry_at = limits.knapsack_work + _GRACE
+        hurry_at = limits.knapsack_steps + _GRACE
 
         def attempt(threshold: int, counted_from: int) -> int:
             nonlocal earned, packed, hurry_at
@@ -71,7 +71,7 @@ class Uncertain:
         if corner > 1:  # a good packing early makes the steps long
             attempt(self._own_threshold(packed), 0)
         while corner:
-            hurry = limits.knapsack_work > hurry_at and limits.expired()
+            hurry = limits.knapsack_steps > hurry_at and limits.expired()
             step = corner if hurry else min(step, corner)
             bound = attempt(int(corners[corner - step]), int(corners[corner]))
             if bound <= max(earned, ceiling) or step == 1 or hurry:

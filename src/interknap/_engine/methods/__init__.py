@@ -1,0 +1,21 @@
+"""The methods, a module or a folder for each, and here by name."""
+
+from collections.abc import Callable
+from functools import partial
+
+from interknap._engine.methods.approx import solve_approx
+from interknap._engine.methods.auto.method import solve_auto
+from interknap._engine.methods.comb import solve_comb
+from interknap._engine.methods.dcs.method import solve_dcs
+from interknap._engine.methods.greedy import solve_greedy
+from interknap._engine.run import Run
+
+METHODS: dict[str, Callable[[Run], object]] = {
+    "auto": solve_auto,
+    "comb": solve_comb,
+    "comb-weak": partial(solve_comb, weak_table=True),
+    "comb-greedy": partial(solve_comb, greedy_follower=True),
+    "greedy": solve_greedy,
+    "approx": solve_approx,
+    "dcs": solve_dcs,
+}

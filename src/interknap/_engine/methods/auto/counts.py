@@ -1,0 +1,73 @@
+"""The search on counts, where few kinds of item have many copies."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from interknap._engine.methods.auto.family import Candidate
+from interknap._engine.parts.copies.boxes import CriticalKind, critical_kind, shrink
+from interknap._engine.parts.copies.filling import filling_loss
+from interknap._engine.parts.copies.kinds import Kinds, count_kinds
+from interknap._engine.parts.copies.search import CountSearch, stack_size
+from interknap._engine.parts.search.rounds import Searches
+from interknap._engine.problem import Ints, Problem
+from interknap._engine.run import Run
+
+_MOST_KINDS = 3000  # each node takes a pass over them
+_WORTHWHILE = 0.8  # a loss must fall to this share for the box to be shrunk again
+
+
+def copies_for_each_kind(problem: Problem) -> float:
+    """On average, or 1 if there are too many kinds to search."""
+    profits, _, costs, _, _ = problem
+    kinds = 1 + np.count_nonzero((profits[1:] != profits[:-1]) | (costs[1:] != costs[:-1]))
+    return profits.size / kinds if kinds <= _MOST_KINDS else 1.0
+
+
+class CountBoxes:
+    share = 1.0
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._kinds: Kinds | None = None
+        self._boxes: list[tuple[float, CriticalKind, Ints]] = []
+
+    @property
+    def can_search(self) -> bool:
+        return self._kinds is not None
+
+    def candidates(self) -> Iterator[Candidate]:
+        yield Candidate("boxes", 0, self._build)
+
+    def _build(self) -> None:
+        run, kinds = self._run, count_kinds(self._run.problem)
+        whole = np.stack([0 * kinds.blockable, kinds.blockable])
+        if not run.fits(2 * whole.nbytes * stack_size(whole) * run.threads):
+            return
+        run.enter("planes")
+        for kind in np.flatnonzero(kinds.problem.weights).tolist():
+            run.check()
+            self._boxes += self._narrowed(kinds, critical_kind(kinds, kind), whole.copy())
+        self._boxes.sort(key=lambda each: each[0])
+        self._kinds = kinds
+        run.note_root(min([run.cutoff, *(math.ceil(bound) for bound, _, _ in self._boxes)]))
+
+    def _narrowed(
+        self, kinds: Kinds, critical: CriticalKind, box: Ints
+    ) -> list[tuple[float, CriticalKind, Ints]]:
+        """A smaller box has more sure copies, so filling loses less, and it shrinks again."""
+        run, most, last = self._run, float(self._run.cutoff - 1), math.inf
+        while (bound := shrink(kinds, critical, box, most)[0]) <= most:
+            run.work += 50_000
+            if critical.loss >= _WORTHWHILE * last:
+                return [(bound, critical, box)]
+            last = critical.loss
+            critical = critical._replace(loss=filling_loss(run, kinds, critical, box))
+        return []
+
+    def searches(self, target: int) -> Searches:
+        for bound, critical, box in self._boxes:
+            if self._kinds and bound <= float(target - 1):
+                self._run.work += 100_000
+                yield CountSearch(self._kinds, critical, box)

@@ -1,0 +1,31 @@
+"""What the schedule needs to know of a family of bounds. A new one is listed in `method.py`."""
+
+from collections.abc import Callable, Hashable, Iterator
+from typing import NamedTuple, Protocol
+
+from interknap._engine.parts.search.rounds import Searches
+
+
+class Candidate(NamedTuple):
+    """A stronger form of a bound, which could be built."""
+
+    name: Hashable  # from a finite set, since the schedule tries each name at most once
+    work: float  # estimated, as in `Run.work`
+    build: Callable[[], object]  # which may find that it does not fit in memory, and do nothing
+    is_overdue: bool = False  # what is built now is not worth searching
+
+
+class Family(Protocol):
+    @property
+    def share(self) -> float:
+        """How much work it deserves now, beside the 1 of a family that may well be the best."""
+
+    def candidates(self) -> Iterator[Candidate]:
+        """In the order in which to try them. Those that were tried may be listed again."""
+
+    @property
+    def can_search(self) -> bool:
+        """Whether something is built. For one family at least, this must always hold."""
+
+    def searches(self, target: int) -> Searches:
+        """Those of a round. Calling this, or building a candidate, ends the last round's."""

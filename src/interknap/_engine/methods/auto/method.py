@@ -1,0 +1,42 @@
+"""The default method: the LP test, exact fills if they apply, then all families of bounds."""
+
+from interknap._engine.methods.auto.counts import CountBoxes, copies_for_each_kind
+from interknap._engine.methods.auto.exact_fill import solve_fill
+from interknap._engine.methods.auto.family import Family
+from interknap._engine.methods.auto.full_table import FullTable
+from interknap._engine.methods.auto.orders import by_ratio, large_first
+from interknap._engine.methods.auto.planes import Planes
+from interknap._engine.methods.auto.plateau import Plateau
+from interknap._engine.methods.auto.schedule import Schedule
+from interknap._engine.methods.auto.tail_table import TailTable
+from interknap._engine.methods.greedy import solve_greedy
+from interknap._engine.parts.blockings.rounding import least_linear
+from interknap._engine.parts.fill.cases import fills
+from interknap._engine.parts.linear.lp import Relaxation
+from interknap._engine.run import Run
+
+# Copies of a kind, on average. With fewer, counts are no help; with more, a tail holds one kind.
+_SOME_COPIES, _MANY_COPIES = 4, 40
+
+
+def solve_auto(run: Run) -> None:
+    relaxation = solve_greedy(run)
+    if cases := fills(run.problem):
+        solve_fill(run, cases)
+    schedule_families(run, relaxation)
+
+
+def schedule_families(run: Run, relaxation: Relaxation) -> None:
+    problem, likely = run.problem, relaxation.bounds.argmin()
+    run.offer(
+        least_linear(run, problem, relaxation.profits[likely] / max(1, problem.weights[likely]))
+    )
+    run.check()
+    families: list[Family] = [Planes(run, relaxation), Plateau(run)]
+    families += [FullTable(run, relaxation, orders) for orders in (by_ratio, large_first)]
+    copies = copies_for_each_kind(problem)
+    if copies >= _SOME_COPIES:
+        families.insert(0, CountBoxes(run))
+    if copies < _MANY_COPIES:
+        families.append(TailTable(run))
+    Schedule(run, families).play()

@@ -1,0 +1,1 @@
+"""Good blockings, found without a search."""

@@ -1,0 +1,76 @@
+"""Good blockings from prices on weight."""
+
+import numpy as np
+
+from interknap._engine.parts.blockings.greedy import most_profitable
+from interknap._engine.parts.linear.lp import Relaxation
+from interknap._engine.problem import Ints, Mask, Problem, by_efficiency
+from interknap._engine.run import Run
+from interknap._runtime.kernel import kernel
+
+_ALTERNATIONS = 6  # two or three are usual
+_RESOLUTION = 2**24  # the largest surplus as a whole number
+
+
+def round_relaxation(run: Run, relaxation: Relaxation, critical: int) -> None:
+    """Block by falling surplus per cost, where surplus is profit less priced weight."""
+    run.enter("rounding")
+    surplus = relaxation.profits - relaxation.prices[critical, 1] * relaxation.weights
+    surplus[critical:] = np.minimum(surplus[critical:], 0)
+    order = np.argsort(-surplus / relaxation.costs, kind="stable")
+    run.offer(buy_in_order(run.problem.costs, order, run.problem.budget))
+
+
+def critical_ratio(problem: Problem, blocked: Mask) -> float:
+    """The profit per weight at which the follower's linear knapsack ends, in any order of items."""
+    order = np.argsort(by_efficiency(problem.profits, problem.weights), kind="stable")
+    loads = np.cumsum((problem.weights * ~blocked)[order])
+    rest = order[np.searchsorted(loads, problem.capacity, side="right") :]
+    return float(problem.profits[rest[0]] / problem.weights[rest[0]]) if rest.size else 0.0
+
+
+def nearly_least_linear(run: Run, problem: Problem, ratio: float) -> tuple[Mask, float]:
+    """A blocking that leaves little to a follower who may pack fractions, and the ratio it is for.
+
+    That follower earns the least, over all ratios, of the capacity at that ratio plus the surplus
+    over it of the unblocked items. So a blocking for a ratio and the best ratio for a blocking are
+    taken in turn.
+    """
+    profits, weights, costs, _, budget = problem
+    for _ in range(_ALTERNATIONS):
+        order, last = np.argsort((ratio * weights - profits) / costs, kind="stable"), ratio
+        blocked = buy_in_order(costs, order, budget)
+        run.work += 50_000 + 60 * profits.size
+        run.check()
+        if (ratio := critical_ratio(problem, blocked)) == last:
+            break
+    return blocked, last
+
+
+def least_linear(run: Run, problem: Problem, ratio: float) -> Mask:
+    """`nearly_least_linear`, with the leader's last knapsack solved rather than filled in order."""
+    run.enter("rounding")
+    profits, weights, costs, _, budget = problem
+    blocked, ratio = nearly_least_linear(run, problem, ratio)
+    surplus = profits - ratio * weights
+    if surplus.max() <= 0:
+        return blocked
+    gains = (np.maximum(surplus, 0) * (_RESOLUTION / surplus.max())).astype(np.int64)
+    blocked, _ = most_profitable(problem._replace(profits=gains), run.limits, 0)
+    rest = np.argsort(-surplus / costs, kind="stable")
+    return blocked | buy_in_order(costs, rest[~blocked[rest]], budget - int(costs @ blocked))
+
+
+def buy_in_order(costs: Ints, order: Ints, budget: int) -> Mask:
+    """Block these items in turn, passing over those that are too dear by then."""
+    blocked = np.zeros(costs.size, np.bool_)
+    _buy(costs, order, budget, blocked)
+    return blocked
+
+
+@kernel
+def _buy(costs: Ints, order: Ints, budget: int, blocked: Mask) -> None:
+    for item in order:
+        if costs[item] <= budget:
+            blocked[item] = True
+            budget -= costs[item]

@@ -1,0 +1,1 @@
+"""The search on counts, for items with many copies."""

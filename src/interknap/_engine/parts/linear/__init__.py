@@ -1,0 +1,1 @@
+"""The linear relaxation, and the LP test."""

@@ -1,0 +1,186 @@
+"""The linear relaxation for each critical item, through its dual and with no LP solver.
+
+With a price on budget and a price on weight, each item before the critical one adds the lesser
+of its priced cost and its profit less its priced weight. One pair of prices bounds every
+critical item in a single pass, so only a few of them need prices of their own.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from interknap._engine.parts.linear.ascent import Ascent, ascend, begin_ascent, new_ascent
+from interknap._engine.problem import Floats, Ints, Mask, Problem
+from interknap._engine.run import Run
+from interknap._runtime.kernel import kernel, subkernel, summing_subkernel, wide
+
+NEVER = 1e200  # the price of a choice that is not open, and the bound of what cannot happen
+
+
+class Relaxation(NamedTuple):
+    """The problem in floating point, and what is known of each critical item."""
+
+    profits: Floats
+    weights: Floats
+    costs: Floats
+    bars: Floats  # NEVER where the item cannot be blocked, else 0
+    capacity: float
+    budget: float
+    total_profit: float
+    total_weight: float
+    bounds: Floats  # on the value of any blocking with this critical item
+    prices: Floats  # [critical item, (budget, weight)]
+    solved: Mask
+    ascent: Ascent
+
+
+def relax(problem: Problem) -> Relaxation:
+    profits, weights, costs = (column.astype(np.float64) for column in problem[:3])
+    # An item can be critical only if it overflows the knapsack when nothing is blocked.
+    possible = (np.cumsum(problem.weights) > problem.capacity) & (problem.weights > 0)
+    return Relaxation(
+        profits,
+        weights,
+        costs,
+        np.where(problem.costs > problem.budget, NEVER, 0.0),
+        float(problem.capacity),
+        float(problem.budget),
+        float(profits.sum()),
+        float(weights.sum()),
+        np.where(possible, 0.0, NEVER),
+        np.zeros((profits.size, 2)),
+        np.zeros(profits.size, np.bool_),
+        new_ascent(),
+    )
+
+
+def lp_test(run: Run, left_by_any_blocking: int) -> Relaxation:
+    """Prove the least relaxation, or as much of it as the run needs."""
+    run.enter("lp")
+    relaxation = relax(run.problem)
+    while True:
+        finished = _raise_least_bounds(relaxation, float(run.cutoff))
+        run.lp_bound = min(whole_bound(relaxation.bounds), left_by_any_blocking, run.value)
+        run.prove(run.lp_bound)
+        run.check()
+        if finished:
+            return relaxation
+
+
+def whole_bound(bounds: Floats) -> int:
+    return int(np.ceil(bounds.min(initial=NEVER)))
+
+
+def critical_items_below(relaxation: Relaxation, target: int) -> Ints:
+    """The critical items that a blocking worth less than `target` can have, best first."""
+    items = np.flatnonzero(relaxation.bounds <= float(target - 1) * (1 + 1e-15))
+    return items[np.argsort(relaxation.bounds[items], kind="stable")]
+
+
+@subkernel
+def margin(relaxation: Relaxation, budget_price: float, weight_price: float) -> float:
+    """More than the rounding error of any bound at these prices.
+
+    Such a bound is a sum of under ``4n + 64`` roundings of numbers no larger than `size`.
+    """
+    size = 2 * relaxation.total_profit + budget_price * relaxation.budget
+    size += 2 * abs(weight_price) * relaxation.total_weight
+    return (4 * relaxation.profits.size + 64) * 2.0**-53 * size
+
+
+@subkernel
+def leaning(relaxation: Relaxation, item: int, budget_price: float, weight_price: float) -> float:
+    """How much more the plane charges for blocking an item than for keeping it."""
+    keep = relaxation.profits[item] - weight_price * relaxation.weights[item]
+    return float(budget_price * relaxation.costs[item] + relaxation.bars[item] - keep)
+
+
+@summing_subkernel
+def _head_sums(
+    relaxation: Relaxation, critical: int, budget_price: float, weight_price: float
+) -> tuple[float, float, float]:
+    """The cost blocked, and the weight and profit kept, by the cheaper choices before `critical`.
+
+    These are whole numbers, so the order of adding them changes nothing.
+    """
+    spent, load, earned = 0.0, 0.0, 0.0
+    for item in range(critical):
+        cost, weight = relaxation.costs[item], relaxation.weights[item]
+        profit = relaxation.profits[item]
+        block = budget_price * cost + relaxation.bars[item]
+        keep = profit - weight_price * weight
+        spent += cost if block < keep else 0.0
+        load += 0.0 if block < keep else weight
+        earned += 0.0 if block < keep else profit
+    return spent, load, earned
+
+
+@subkernel
+def priced_head(
+    relaxation: Relaxation, critical: int, budget_price: float, weight_price: float
+) -> tuple[float, float, float]:
+    """The priced sum before `critical`, and the budget and room that its choices leave."""
+    spent, load, earned = _head_sums(relaxation, critical, budget_price, weight_price)
+    budget, room = relaxation.budget - spent, relaxation.capacity - load
+    return earned + weight_price * room - budget_price * budget, budget, room
+
+
+@subkernel
+def share_prices(relaxation: Relaxation, budget_price: float, weight_price: float) -> None:
+    """Raise the bound of every critical item that these prices suit better than its own."""
+    total = weight_price * relaxation.capacity - budget_price * relaxation.budget
+    total -= margin(relaxation, budget_price, weight_price)
+    for item in range(relaxation.profits.size):
+        bound = total - max(weight_price, 0.0) * (relaxation.weights[item] - 1)
+        if bound > relaxation.bounds[item]:
+            relaxation.bounds[item] = bound
+            relaxation.prices[item, 0], relaxation.prices[item, 1] = budget_price, weight_price
+        block = budget_price * relaxation.costs[item] + relaxation.bars[item]
+        total += min(block, relaxation.profits[item] - weight_price * relaxation.weights[item])
+
+
+@subkernel
+def begin_near(
+    relaxation: Relaxation, critical: int, budget_price: float, weight_price: float, share: float
+) -> None:
+    """Start an ascent in a box that is a share of the prices' natural sizes."""
+    rate = relaxation.profits[critical] / relaxation.weights[critical]
+    usual = rate * relaxation.capacity / (relaxation.budget + 1)
+    reach = share * (budget_price + 0.25 * usual), share * (abs(weight_price) + rate) / 2
+    begin_ascent(relaxation.ascent, (budget_price, weight_price), reach)
+
+
+@subkernel
+def _solve_relaxation(relaxation: Relaxation, critical: int, cutoff: float) -> None:
+    ascent = relaxation.ascent
+    budget_price, weight_price = relaxation.prices[critical, 0], relaxation.prices[critical, 1]
+    begin_near(relaxation, critical, budget_price, weight_price, 2.0)
+    for _ in range(120):
+        budget_price, weight_price = ascent.trial[0], ascent.trial[1]
+        value, budget, room = priced_head(relaxation, critical, budget_price, weight_price)
+        waste = relaxation.weights[critical] - 1 if weight_price > 0 else 0.0
+        value -= weight_price * waste + margin(relaxation, budget_price, weight_price)
+        best = max(value, ascent.state[0]["best_value"])
+        # Only the next whole number matters. Far above the cutoff, prices serve many items.
+        enough = max(np.ceil(best) - best + 1e-7, 1e-10 * best, best - cutoff)
+        if not ascend(ascent, value, (-budget, room - waste), enough) or best > 2 * cutoff:
+            break
+    share_prices(relaxation, ascent.best[0], ascent.best[1])
+    relaxation.solved[critical] = True
+
+
+@kernel
+def _raise_least_bounds(relaxation: Relaxation, cutoff: float) -> bool:
+    """Solve the relaxations with the least bounds. Return whether the least of all is final."""
+    bounds = relaxation.bounds
+    if bounds.size == 0:
+        return True
+    for _ in range(1 + 200_000 // bounds.size):
+        least = wide(0)
+        for item in range(bounds.size):
+            if bounds[item] < bounds[least]:
+                least = item
+        if relaxation.solved[least] or np.ceil(bounds[least]) >= cutoff:
+            return True
+        _solve_relaxation(relaxation, least, cutoff)
+    return False

@@ -1,0 +1,1 @@
+"""Sharp planes, and the search on them."""

@@ -1,0 +1,248 @@
+"""Sharp planes: the linear relaxation of one critical item, plus what swaps earn the follower.
+
+The follower is told the leftover room in advance and may swap chosen items near the critical
+one, while the leader pays the budget's price to block them. That game has one dimension, the
+room. Large weights are put on a coarser grid, always rounded against the follower.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from interknap._engine.parts.linear.ascent import ascend
+from interknap._engine.parts.linear.lp import (
+    NEVER,
+    Relaxation,
+    begin_near,
+    margin,
+    priced_head,
+    share_prices,
+)
+from interknap._engine.problem import Floats, Ints, Mask, Problem
+from interknap._runtime.kernel import inlined, kernel, subkernel, wide
+
+
+class Detail(NamedTuple):
+    """How much work goes into each plane."""
+
+    swaps: int  # items that may be swapped, on each side of the critical one
+    cells: int  # the most cells for the largest weight
+
+
+class SwapGame(NamedTuple):
+    """Room for one swap game."""
+
+    unit: int  # the weight of one cell
+    items: Ints  # in the order of play
+    gains: Floats  # [turn, room]: what the rest of the game adds to the items' priced sum
+    spare: Ints  # scratch, as long as `items`
+    losses: Floats  # scratch, one for each of the problem's items
+    sharpened: Mask  # for each critical item, whether its prices are final at this detail
+
+
+def game_shape(problem: Problem, detail: Detail) -> tuple[int, int, int]:
+    """The turns, the cells, and a cell's weight. The follower may gather two largest weights."""
+    heaviest = int(problem.weights.max())
+    unit = -(-heaviest // detail.cells)
+    return min(problem.profits.size, 2 * detail.swaps + 1), 2 * (heaviest // unit + 1), unit
+
+
+def new_game(problem: Problem, detail: Detail) -> SwapGame:
+    size = problem.profits.size
+    turns, cells, unit = game_shape(problem, detail)
+    return SwapGame(
+        unit,
+        np.empty(turns, np.int64),
+        np.empty((turns + 1, cells)),
+        np.empty(turns, np.int64),
+        np.empty(size),
+        np.zeros(size, np.bool_),
+    )
+
+
+@subkernel
+def choose_swaps(relaxation: Relaxation, game: SwapGame, critical: int) -> int:
+    """List, in item order, the items that lose least at the critical rate. Return how many."""
+    losses, most = game.losses, game.items.size
+    rate = relaxation.profits[critical] / relaxation.weights[critical]
+    for item in range(losses.size):
+        losses[item] = abs(relaxation.profits[item] - rate * relaxation.weights[item])
+    low, high = 0.0, relaxation.total_profit + rate * relaxation.total_weight
+    limit = high if most == losses.size else relaxation.profits[critical] * most / losses.size
+    for _ in range(12):
+        count = 0
+        for item in range(losses.size):
+            count += losses[item] <= limit
+        if most <= count <= most + most // 8:
+            high = limit
+            break
+        low, high = (limit, high) if count < most else (low, limit)
+        limit = min(2 * limit, (low + high) / 2)
+    # Ties are broken by distance from the critical item, so walk outwards from it.
+    count, first, last = 1, critical, critical
+    while count < most and (first > 0 or last < losses.size - 1):
+        if first > 0 and (last == losses.size - 1 or critical - first <= last - critical):
+            first -= 1
+            count += losses[first] <= high
+        else:
+            last += 1
+            count += losses[last] <= high
+    count = 0
+    for item in range(first, last + 1):
+        if item == critical or losses[item] <= high:
+            game.items[count] = item
+            count += 1
+    return count
+
+
+@inlined
+def _turn(
+    relaxation: Relaxation,
+    unit: int,
+    weights: Ints,
+    critical: int,
+    item: int,
+    budget_price: float,
+    weight_price: float,
+) -> tuple[float, float, float, int]:
+    """An item's extra price if blocked and if kept, and its swap's profit and change in room."""
+    block = (
+        NEVER if item == critical else budget_price * relaxation.costs[item] + relaxation.bars[item]
+    )
+    if item >= critical:
+        return block, 0.0, relaxation.profits[item], -weights[item] // unit
+    keep = relaxation.profits[item] - weight_price * relaxation.weights[item]
+    least = min(block, keep)
+    return block - least, keep - least, -relaxation.profits[item], weights[item] // unit
+
+
+@inlined
+def _play_cells(
+    out: Floats, stay: Floats, swap: Floats, block: float, keep: float, gain: float
+) -> None:
+    for room in range(out.size):
+        same, other = stay[room], swap[room] + gain
+        kept = (other if other > same else same) + keep
+        out[room] = same + block if same + block < kept else kept
+
+
+@subkernel
+def play(
+    problem: Problem,
+    relaxation: Relaxation,
+    game: SwapGame,
+    turns: int,
+    critical: int,
+    budget_price: float,
+    weight_price: float,
+) -> None:
+    """Fill the gains, at these prices."""
+    cells = game.gains.shape[1]
+    for room in range(cells):
+        game.gains[turns, room] = 0.0
+    for turn in range(turns - 1, -1, -1):
+        block, keep, gain, shift = _turn(
+            relaxation,
+            game.unit,
+            problem.weights,
+            critical,
+            game.items[turn],
+            budget_price,
+            weight_price,
+        )
+        out, later = game.gains[turn], game.gains[turn + 1]
+        first, end = min(cells, max(0, -shift)), max(0, cells - max(0, shift))
+        _play_cells(out[first:end], later[first:], later[max(0, shift) :], block, keep, gain)
+        # Where the swap does not fit, or frees more room than there are cells, it is not made.
+        rest, same = (out[:first], later[0:]) if shift < 0 else (out[end:], later[end:])
+        for room in range(rest.size):
+            rest[room] = same[room]
+
+
+@subkernel
+def worst_leftover(
+    problem: Problem, game: SwapGame, turn: int, critical: int, weight_price: float
+) -> tuple[float, int]:
+    """The least gain less priced room over all leftover rooms, and the room that gives it."""
+    least, where, last = NEVER, 0, problem.weights[critical] - 1
+    for cell in range(last // game.unit + 1):
+        room = min(last, (cell + 1) * game.unit - 1) if weight_price > 0 else cell * game.unit
+        value = game.gains[turn, cell] - weight_price * room
+        if value < least:
+            least, where = value, room
+    return least, where
+
+
+@subkernel
+def _plane_and_slopes(
+    problem: Problem,
+    relaxation: Relaxation,
+    game: SwapGame,
+    turns: int,
+    critical: int,
+    budget_price: float,
+    weight_price: float,
+) -> tuple[float, float, float]:
+    """The plane at the root, and its slopes along the game's best play."""
+    total, budget, room = priced_head(relaxation, critical, budget_price, weight_price)
+    play(problem, relaxation, game, turns, critical, budget_price, weight_price)
+    gain, leftover = worst_leftover(problem, game, wide(0), critical, weight_price)
+    cell = leftover // game.unit
+    for turn in range(turns):
+        item = game.items[turn]
+        block, keep, profit, shift = _turn(
+            relaxation, game.unit, problem.weights, critical, item, budget_price, weight_price
+        )
+        same = game.gains[turn + 1, cell]
+        other = (
+            game.gains[turn + 1, cell + shift] + profit
+            if 0 <= cell + shift < game.gains.shape[1]
+            else same
+        )
+        blocked = same + block < max(same, other) + keep
+        if not blocked and other > same:
+            cell += shift
+        change = wide(blocked) - wide(item < critical and block < keep)
+        budget -= change * relaxation.costs[item]
+        room += change * relaxation.weights[item] * (item < critical)
+    return total + gain - margin(relaxation, budget_price, weight_price), -budget, room - leftover
+
+
+@kernel
+def sharpen(
+    problem: Problem,
+    relaxation: Relaxation,
+    game: SwapGame,
+    criticals: Ints,
+    target: float,
+    tolerance: float,
+    effort: int,
+) -> tuple[int, int]:
+    """Raise these critical items' bounds, as far as `target`. Return how many, and the work."""
+    ascent, prices, work = relaxation.ascent, relaxation.prices, 0
+    for index in range(criticals.size):
+        critical = criticals[index]
+        if work > effort:
+            return index, work
+        if game.sharpened[critical] or relaxation.bounds[critical] > target:
+            continue
+        turns = choose_swaps(relaxation, game, critical)
+        begin_near(relaxation, critical, prices[critical, 0], prices[critical, 1], 0.3)
+        for _ in range(40):
+            budget_price, weight_price = ascent.trial[0], ascent.trial[1]
+            value, budget_slope, weight_slope = _plane_and_slopes(
+                problem, relaxation, game, turns, critical, budget_price, weight_price
+            )
+            work += turns * (game.gains.shape[1] // 3 + 30) + critical
+            if (
+                not ascend(ascent, value, (budget_slope, weight_slope), tolerance)
+                or value > target
+                or work > 15 * effort
+            ):
+                break
+        game.sharpened[critical] = ascent.state[0]["best_value"] <= target
+        if ascent.state[0]["best_value"] > relaxation.bounds[critical]:
+            relaxation.bounds[critical] = ascent.state[0]["best_value"]
+            prices[critical, 0], prices[critical, 1] = ascent.best[0], ascent.best[1]
+        share_prices(relaxation, ascent.best[0], ascent.best[1])
+    return criticals.size, work

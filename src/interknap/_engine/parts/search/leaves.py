@@ -1,0 +1,107 @@
+"""Branching on the follower's reply, for the items that no level of a search decides.
+
+If a reply earns the target, a blocking worth less must block one of its items. So a search takes
+an undecided item of the reply, and tries it blocked and then never blocked.
+
+docs/algorithm.md: "Leaves".
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from interknap._engine.knapsack.core import STEP_WORK, Core, refutes, trace
+from interknap._engine.problem import Ints, Mask, Problem, Records, record_type
+from interknap._runtime.kernel import inlined, subkernel
+
+_STATE = record_type("budget", "depth", "is_judged", "is_refuted")
+_LEAF_WORK = 100  # beside the knapsack's steps
+
+# What `try_leaves` has come to.
+ALL_TRIED, GOING_ON, NEEDS_SETTLING = range(3)
+
+
+class Leaves(NamedTuple):
+    state: Records
+    undecided: Ints  # the items that may be branched on
+    cheapest: int  # of those
+    stack: Ints  # the items branched on
+    is_stacked: Mask
+    blocked: Mask  # the whole blocking, which the levels above write too
+    packed: Mask  # the reply to it
+
+
+def new_leaves(problem: Problem, undecided: Ints, blocked: Mask) -> Leaves:
+    return Leaves(
+        np.zeros(1, _STATE),
+        undecided,
+        int(problem.costs[undecided].min(initial=problem.budget + 1)),
+        np.empty(undecided.size, np.int64),
+        np.zeros_like(blocked),
+        blocked,
+        np.empty_like(blocked),
+    )
+
+
+def fresh_copy(problem: Problem, leaves: Leaves) -> Leaves:
+    """The same blocking, without the branches made here."""
+    blocked = leaves.blocked.copy()
+    blocked[leaves.undecided] = False
+    return new_leaves(problem, leaves.undecided, blocked)
+
+
+@inlined
+def begin_leaves(leaves: Leaves, budget: int) -> None:
+    leaves.state[0]["budget"], leaves.state[0]["is_judged"] = budget, 0
+
+
+@subkernel
+def try_leaves(problem: Problem, leaves: Leaves, core: Core, tally: Records, target: int) -> int:
+    """Take one step. After `NEEDS_SETTLING`, the caller writes the best reply to `packed`."""
+    state = leaves.state[0]
+    if state["is_judged"]:
+        state["is_judged"] = 0
+        return GOING_ON if _branch(problem, leaves) else ALL_TRIED
+    state["is_judged"], state["is_refuted"] = 1, refutes(problem, leaves.blocked, core, target)
+    if not state["is_refuted"]:
+        return NEEDS_SETTLING
+    trace(leaves.blocked, core, leaves.packed)
+    tally[0]["leaves"] += 1
+    tally[0]["work"] += STEP_WORK * core.progress[0]["work"] + _LEAF_WORK
+    return GOING_ON
+
+
+@inlined
+def cheapest_packed(problem: Problem, leaves: Leaves) -> int:
+    """The least cost of an undecided item of the last reply."""
+    cheapest = problem.budget + 1
+    for item in leaves.undecided:
+        cheapest = min(cheapest, problem.costs[item]) if leaves.packed[item] else cheapest
+    return cheapest
+
+
+@inlined
+def _branch(problem: Problem, leaves: Leaves) -> bool:
+    """Block an undecided item of the reply, or else spare the last one blocked, if possible."""
+    state = leaves.state[0]
+    if state["budget"] >= leaves.cheapest:
+        for item in leaves.undecided:
+            if (
+                leaves.packed[item]
+                and not leaves.is_stacked[item]
+                and problem.costs[item] <= state["budget"]
+            ):
+                leaves.blocked[item] = leaves.is_stacked[item] = True
+                leaves.stack[state["depth"]] = item
+                state["depth"] += 1
+                state["budget"] -= problem.costs[item]
+                return True
+    while state["depth"] > 0:
+        item = leaves.stack[state["depth"] - 1]
+        if leaves.blocked[item]:
+            leaves.blocked[item] = False
+            state["budget"] += problem.costs[item]
+            return True
+        leaves.is_stacked[item] = False
+        state["depth"] -= 1
+    return False

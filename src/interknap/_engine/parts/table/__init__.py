@@ -1,0 +1,1 @@
+"""The turn-by-turn table, and the search on it."""

@@ -1,0 +1,167 @@
+"""The turn-by-turn bound: the players alternate item by item, which only helps the leader.
+
+A table has a layer for each item, a row for each budget in a range, and an entry for each room
+in a range. Sums saturate at `cap`, a value of no interest, so entries need only as many bits as
+it does. No kernel checks that a state is in range: `sweep.py` lays out every state that a play
+can reach from those that a search looks up.
+
+Touching fresh memory costs more than playing a cell, and most searches read few rows. So a
+table may keep only every few layers, and play the rows between again when they are asked for.
+
+docs/algorithm.md: "The table".
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from interknap._engine.problem import Entries, Ints, Problem, Records, record_type
+from interknap._runtime.kernel import inlined, kernel, subkernel, wide
+
+LAYER = record_type(
+    "first_row",  # in a numbering of all the table's rows
+    "least_budget",
+    "ample_budget",  # it blocks all that is left, or is the most there can be; more counts as this
+    "least_room",
+    "place",  # of its first entry, or FORGOTTEN
+)
+FORGOTTEN = -1
+#: One thread's part of the entries, for rows played again. One replay needs at most `headroom`.
+#: Only the part up to `used_end` is touched, which doubles when it has been cleared too often.
+SCRATCH = record_type("start", "end", "used_end", "free", "headroom", "clearings")
+_CLEARINGS = 3  # playing a cell so many times costs about as much as touching it first
+
+
+class Table(NamedTuple):
+    problem: Problem
+    layers: Records  # one for each item, and one for the end
+    greedy: bool  # the follower takes every item that fits
+    cap: int
+    entries: Entries  # the kept layers, then each thread's scratch
+    replayed: Ints  # for each row of a forgotten layer: its place, or 0 if it is missing
+    scratch: Records
+
+
+@inlined
+def _row_in_layer(table: Table, layer: int, budget: int) -> int:
+    at = table.layers[layer]
+    return int(min(budget, at["ample_budget"]) - at["least_budget"])
+
+
+@inlined
+def place_of(table: Table, layer: int, budget: int, room: int) -> int:
+    """Where an entry is, with higher rooms after it. In a forgotten layer, `recall` it first."""
+    at, row = table.layers[layer], _row_in_layer(table, layer, budget)
+    if at["place"] == FORGOTTEN:
+        return int(table.replayed[at["first_row"] + row] + room - at["least_room"])
+    width = table.problem.capacity + 1 - at["least_room"]
+    return int(at["place"] + row * width + room - at["least_room"])
+
+
+@inlined
+def play_item(
+    out: Entries,
+    blocked: Entries,
+    skipped: Entries,
+    taken: Entries,
+    bar: int,
+    profit: int,
+    cap: int,
+) -> None:
+    """One turn: the leader blocks, unless `bar` is the cap, or lets the follower choose."""
+    kind = out.dtype.type
+    least, gain, limit = kind(bar), kind(min(profit, cap)), kind(cap - min(profit, cap))
+    for room in range(out.size):
+        kept = max(skipped[room], kind(min(taken[room], limit) + gain))
+        out[room] = min(max(blocked[room], least), kept)
+
+
+@inlined
+def _play_row(table: Table, layer: int, budget: int, room: int, out: Entries) -> None:
+    """Fill `out` with a row's entries from `room` on."""
+    problem, entries = table.problem, table.entries
+    weight, cost = problem.weights[layer], problem.costs[layer]
+    skipped = entries[place_of(table, layer + 1, budget, room) :]
+    # Where the item does not fit, blocking it is no use: more budget never raises an entry.
+    short = min(out.size, max(0, weight - room))
+    for index in range(short):
+        out[index] = skipped[index]
+    if short < out.size:
+        left = budget - cost if cost <= budget else budget
+        blocked = entries[place_of(table, layer + 1, left, room + short) :]
+        taken = entries[place_of(table, layer + 1, budget, room + short - weight) :]
+        bar = 0 if cost <= budget else table.cap
+        other = taken if table.greedy else skipped[short:]
+        play_item(out[short:], blocked, other, taken, bar, problem.profits[layer], table.cap)
+
+
+@kernel
+def play_cells(table: Table, layer: int, start: int, count: int) -> None:
+    """Fill so many cells, from a layer's cell `start` on and then in the layers before it."""
+    while count > 0:
+        at = table.layers[layer]
+        width = table.problem.capacity + 1 - at["least_room"]
+        budget, column = at["least_budget"] + start // width, start % width
+        while count > 0 and budget <= at["ample_budget"]:
+            room = at["least_room"] + column
+            out = table.entries[place_of(table, layer, budget, room) :][
+                : min(count, width - column)
+            ]
+            _play_row(table, layer, budget, room, out)
+            budget, column, count = budget + 1, 0, count - out.size
+        layer, start = layer - 1, 0
+
+
+@inlined
+def _is_missing(table: Table, layer: int, budget: int) -> bool:
+    at = table.layers[layer]
+    if at["place"] != FORGOTTEN or budget < 0:
+        return False
+    return bool(table.replayed[at["first_row"] + _row_in_layer(table, layer, budget)] == 0)
+
+
+@inlined
+def recall(table: Table, layer: int, budget: int) -> int:
+    """Make sure that a row is there, until the next `recall`. Return the cells played."""
+    return _replay(table, layer, budget) if _is_missing(table, layer, budget) else 0
+
+
+@subkernel
+def _replay(table: Table, layer: int, budget: int) -> int:
+    """Play a missing row, after all the missing rows that it rests on."""
+    scratch, costs, cells = table.scratch[0], table.problem.costs, 0
+    if scratch["free"] + scratch["headroom"] > scratch["used_end"]:
+        scratch["clearings"] += 1
+        if scratch["clearings"] % (_CLEARINGS + 1) == 0:
+            scratch["used_end"] = min(scratch["end"], 2 * scratch["used_end"] - scratch["start"])
+    if scratch["free"] + scratch["headroom"] > scratch["used_end"]:
+        for row in range(table.replayed.size):
+            table.replayed[row] = 0
+        scratch["free"] = scratch["start"]
+    while _is_missing(table, layer, budget):
+        deep, left = layer, budget
+        while True:
+            left = min(left, table.layers[deep]["ample_budget"])
+            if not _is_missing(table, deep + 1, left):
+                if not _is_missing(table, deep + 1, left - costs[deep]):
+                    break
+                left -= costs[deep]
+            deep += 1
+        at = table.layers[deep]
+        table.replayed[at["first_row"] + _row_in_layer(table, deep, left)] = scratch["free"]
+        out = table.entries[scratch["free"] :][: table.problem.capacity + 1 - at["least_room"]]
+        _play_row(table, deep, left, at["least_room"], out)
+        scratch["free"] += out.size
+        cells += out.size
+    return cells
+
+
+@kernel
+def look_up(table: Table, layer: int, budget: int, room: int) -> int:
+    recall(table, layer, budget)
+    return wide(table.entries[place_of(table, layer, budget, room)])
+
+
+def entry_type(cap: int) -> type[np.integer]:
+    """The narrowest type that holds the cap. Eight bits would not repay their compiling."""
+    return np.uint16 if cap < 1 << 16 else np.uint32 if cap < 1 << 32 else np.int64

@@ -1,0 +1,195 @@
+"""Lay out a table, allocate it, and fill it from the last layer to the first.
+
+docs/algorithm.md: "The table".
+"""
+
+import math
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from interknap._engine.parts.table.entries import (
+    FORGOTTEN,
+    LAYER,
+    SCRATCH,
+    Table,
+    entry_type,
+    look_up,
+    play_cells,
+)
+from interknap._engine.parts.table.grid import Grid
+from interknap._engine.problem import Floats, Ints, Mask, Problem, Records
+from interknap._engine.run import Run
+
+BYTE_WORK = 0.18  # to play a cell, and to touch the memory of those that are kept
+_STRIDE = 8  # a row between kept layers rests on fewer than 2**_STRIDE others
+_SMALL = 1 << 20  # cells, below which every layer is kept
+_LONGEST_REPLAY = 1 << 26  # cells; more would overrun a time limit
+_MOST_CELLS = 1 << 50  # past any memory, and still far from overflowing
+_SLICE = 1 << 24  # cells: a few milliseconds
+_WORTH_A_THREAD = 1 << 20  # bytes of one layer, which take about twice as long as a hand-over
+_ROW_CELLS = 64  # starting a row costs as much as playing this many cells
+
+
+def _spent(problem: Problem, costs: Ints) -> Ints:
+    """For each layer, the cost of all blockable items before it."""
+    return np.append(0, np.cumsum(costs * (costs <= problem.budget)))
+
+
+def every_state(grid: Grid) -> Records:
+    """Layers for a search that may enter at any layer, with any budget and room."""
+    problem = grid.problem
+    spent = _spent(problem, problem.costs)
+    layers = np.zeros(spent.size, LAYER)
+    layers["ample_budget"] = np.minimum(problem.budget, spent[-1] - spent)
+    return layers
+
+
+def reachable_states(exact: Problem, grid: Grid) -> Records:
+    """Layers for a search that starts at the first, with the whole budget and capacity."""
+    problem, layers = grid.problem, every_state(grid)
+    # A search looks up its true budget, which can fall faster than the grid's rounded costs.
+    left = exact.budget - _spent(exact, exact.costs[grid.items])
+    least = np.maximum(0, left + grid.credits) // grid.units.cost
+    layers["least_budget"] = np.minimum(least, layers["ample_budget"])
+    layers["least_room"][1:] = np.maximum(0, problem.capacity - np.cumsum(problem.weights))
+    layers["least_room"][0] = problem.capacity
+    return layers
+
+
+def _heights(layers: Records) -> Floats:
+    return np.asarray(layers["ample_budget"] - layers["least_budget"] + 1.0)
+
+
+def sweep_work(grid: Grid, layers: Records, target: int) -> float:
+    """About how long a table takes."""
+    cells = _heights(layers) @ (grid.problem.capacity - layers["least_room"] + float(_ROW_CELLS))
+    return float(cells) * np.dtype(entry_type(grid.cap(target))).itemsize * BYTE_WORK
+
+
+def exact_work(problem: Problem, target: int) -> float:
+    """`sweep_work` for the reachable states of the problem as it is, found with less ado."""
+    spent = _spent(problem, problem.costs)
+    heights = np.minimum(np.minimum(spent, spent[-1] - spent), problem.budget) + 1.0
+    widths = np.minimum(np.cumsum(problem.weights), problem.capacity) + float(_ROW_CELLS)
+    return float(heights[1:] @ widths) * np.dtype(entry_type(target)).itemsize * BYTE_WORK
+
+
+class _Storage(NamedTuple):
+    heights: Ints
+    sizes: Ints  # cells, for each layer
+    kept: Mask
+    headroom: int  # the most cells that one replay needs
+    scratch: int  # the least for each thread
+    itemsize: int
+
+    def bytes_with(self, scratch: int, threads: int) -> int:
+        places = 8 * int(self.heights.sum()) * (not self.kept.all())  # of the rows played again
+        return int(self.sizes @ self.kept) * self.itemsize + threads * (
+            scratch * self.itemsize + places
+        )
+
+
+def _storage(grid: Grid, layers: Records, target: int, threads: int) -> _Storage | None:
+    widths = grid.problem.capacity + 1 - layers["least_room"]
+    if (cells := float(_heights(layers) @ widths)) > _MOST_CELLS:
+        return None
+    heights = _heights(layers).astype(np.int64)
+    sizes = heights * widths
+    headroom = min(int(widths.max()) << _STRIDE, (_STRIDE - 1) * int(sizes.max()))
+    thin = cells > max(_SMALL, 2 * headroom * threads) and headroom <= _LONGEST_REPLAY
+    kept = np.arange(sizes.size) % (_STRIDE if thin else 1) == 0
+    kept[-1] = True
+    # During the sweep, the layers that are not kept take turns in two parts of the scratch.
+    scratch = max(2 * headroom, -(-2 * int(sizes[~kept].max(initial=0)) // threads)) * thin
+    return _Storage(
+        heights, sizes, kept, headroom, scratch, np.dtype(entry_type(grid.cap(target))).itemsize
+    )
+
+
+def least_bytes(grid: Grid, layers: Records, target: int, threads: int) -> float:
+    storage = _storage(grid, layers, target, threads)
+    return math.inf if storage is None else storage.bytes_with(storage.scratch, threads)
+
+
+def build_table(
+    run: Run, grid: Grid, layers: Records, target: int, beside: float = 0, greedy: bool = False
+) -> Table | None:
+    """The table for targets up to this, or None if it would not fit `beside` so many bytes."""
+    threads, cap = run.threads, grid.cap(target)
+    storage = _storage(grid, layers, target, threads)
+    if storage is None or not run.fits(storage.bytes_with(storage.scratch, threads) + beside):
+        return None
+    heights, sizes, kept, headroom, share, _ = storage
+    # Scratch that is never touched costs nothing, so take more while most of the memory stays free.
+    while 0 < share * threads < sizes.sum() // 2 and run.fits(
+        storage.bytes_with(8 * share, threads) + beside
+    ):
+        share *= 2
+    ends = np.cumsum(sizes * kept)
+    start, widest = int(ends[-1]), int(sizes[~kept].max(initial=0))
+    entries = run.limits.hold(np.empty(start + threads * share, entry_type(cap)))
+    entries[start - sizes[-1] : start] = 0
+    scratch = np.array(
+        [(start, start + share, start + storage.scratch, start, headroom, 0)], SCRATCH
+    )
+    replayed = np.zeros(heights.sum() * (not kept.all()), np.int64)
+    table = Table(grid.problem, layers := layers.copy(), greedy, cap, entries, replayed, scratch)
+    run.note_table(0, (start + 2 * widest) * entries.itemsize)
+
+    layers["first_row"] = np.cumsum(heights) - heights
+    layers["place"] = np.where(kept, ends - sizes, start + np.arange(sizes.size) % 2 * widest)
+    run.enter("table")
+    _sweep(run, table, sizes[:-1].tolist())
+    layers["place"][~kept] = FORGOTTEN
+    run.work += int(sweep_work(grid, layers, target))
+    return table
+
+
+def _sweep(run: Run, table: Table, sizes: list[int]) -> None:
+    """Play runs of small layers in one slice, and share each large layer between the threads."""
+    large = min(_SLICE, _WORTH_A_THREAD // table.entries.itemsize if run.threads > 1 else _SLICE)
+    while sizes:
+        layer, cells = len(sizes) - 1, sizes.pop()
+        if cells >= large:
+            _share_layer(run, table, layer, cells, min(run.threads, 2 * cells // large))
+        else:
+            while sizes and sizes[-1] < large and cells < _SLICE:
+                cells += sizes.pop()
+            run.check()
+            play_cells(table, layer, 0, cells)
+        run.table_cells += cells
+
+
+def _share_layer(run: Run, table: Table, layer: int, cells: int, parts: int) -> None:
+    for start in range(0, cells, parts * _SLICE):
+        run.check()
+        count = min(cells - start, parts * _SLICE)
+        cuts = [start + count * part // parts for part in range(parts + 1)]
+        run.limits.team.map(partial(_play_span, table, layer), list(pairwise(cuts)))
+
+
+def _play_span(table: Table, layer: int, span: tuple[int, int]) -> None:
+    play_cells(table, layer, span[0], span[1] - span[0])
+
+
+def root_bound(grid: Grid, table: Table) -> int:
+    return grid.units.profit * look_up(table, 0, grid.problem.budget, grid.problem.capacity)
+
+
+def reader(table: Table, thread: int) -> Table:
+    """The table with one thread's own scratch for replayed rows. Thread 0's is the table's."""
+    if thread == 0:
+        return table
+    scratch = table.scratch.copy()
+    shift, scratch["free"] = thread * (scratch["end"] - scratch["start"]), scratch["start"]
+    for field in "start", "end", "used_end", "free":
+        scratch[field] += shift
+    return table._replace(replayed=np.zeros(table.replayed.size, np.int64), scratch=scratch)
+
+
+def touched_bytes(readers: list[Table]) -> int:
+    replayed = sum(each.scratch[0]["used_end"] - each.scratch[0]["start"] for each in readers)
+    return int((readers[0].scratch[0]["start"] + replayed) * readers[0].entries.itemsize)

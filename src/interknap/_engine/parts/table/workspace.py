@@ -1,0 +1,76 @@
+"""What one thread of a table search keeps to itself: replayed rows, a path and closed nodes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from interknap._engine.parts.table.entries import Table
+from interknap._engine.parts.table.levels import Path, new_path
+from interknap._engine.parts.table.merging import SLOTS_FOR_A_SHAPE, Memo, new_memo
+from interknap._engine.parts.table.sweep import reader, touched_bytes
+from interknap._engine.run import Run
+
+_FIRST_SLOTS, _GROWTH = 512, 8  # most searches are tiny, and each growth forgets everything
+FIRST_SHAPES = _FIRST_SLOTS // SLOTS_FOR_A_SHAPE
+_LARGEST_MEMO = 100 << 20  # bytes for one thread; a larger one costs more to touch than it saves
+_TOUCH = 8 << 20  # bytes that take a few milliseconds to touch
+_TRIAL_NODES, _RAREST_MERGE = 20_000, 200  # merging costs about as much as bounding a node
+
+
+@dataclass
+class Workspace:
+    table: Table
+    path: Path
+    memo: Memo
+    nodes: int = 0  # that were looked up in the memo
+    merged: int = 0
+
+    @property
+    def merging_pays(self) -> bool:
+        return self.nodes < _TRIAL_NODES or _RAREST_MERGE * self.merged > self.nodes
+
+
+class Workspaces:
+    """The workspaces of one table. A search that ends leaves its own to the next.
+
+    A table has scratch for as many as there are threads, so only one round may use it at a time.
+    """
+
+    def __init__(self, run: Run, table: Table, window: int, merging: bool) -> None:
+        self._run, self._table, self._window, self.merging = run, table, window, merging
+        self._all: list[Workspace] = []
+        self.free: list[Workspace] = []
+
+    def reclaim(self) -> None:
+        """Take them all back from a round that is over, or given up."""
+        self.free = self._all[::-1]
+
+    def take(self) -> Workspace:
+        if not self.free:
+            table, window = reader(self._table, len(self._all)), self._window
+            memo = new_memo(_FIRST_SLOTS, window if self.merging else 1, table.entries.dtype)
+            self._all.append(Workspace(table, new_path(table, window), memo))
+            self._run.limits.hold(self._all[-1].path.windows)
+            return self._all[-1]
+        return self.free.pop()
+
+    def note(self, own: Workspace, nodes: int, merged: int) -> None:
+        """Record the table's size, and give a workspace a larger memo once nodes outgrow it."""
+        run = self._run
+        run.note_table(0, touched_bytes([each.table for each in self._all]))
+        own.nodes += nodes
+        own.merged += merged
+        shapes, serials, closed = own.memo
+        size = _GROWTH * (closed.nbytes + shapes.nbytes)
+        if (
+            own.nodes > closed.shape[0]
+            and own.merging_pays
+            and size <= _LARGEST_MEMO
+            and run.fits(run.threads * size)
+        ):
+            own.memo = new_memo(_GROWTH * closed.shape[0], self._window, shapes.dtype, serials[-1])
+            # Scattered first touches would all fall in one slice, and could overrun a time limit.
+            for store in own.memo.shapes, own.memo.closed:
+                for part in np.array_split(run.limits.hold(store), 1 + store.nbytes // _TOUCH):
+                    run.check()
+                    part.fill(0)

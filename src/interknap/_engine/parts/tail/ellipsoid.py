@@ -1,0 +1,54 @@
+"""Maximise a concave function of two or three prices, by the ellipsoid method with deep cuts.
+
+Any prices give a valid bound, so nothing here needs to be exact. The method does not mind that
+the prices are nearly dependent, as they are when profits and costs follow weights.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from interknap._engine.problem import Floats
+from interknap._runtime.kernel import subkernel
+
+
+class Ellipsoid(NamedTuple):
+    axes: Floats  # [price, axis]
+    centre: Floats
+    slopes: Floats  # of the function at the centre, which the caller writes
+    direction: Floats  # scratch
+
+
+def new_ellipsoid() -> Ellipsoid:
+    return Ellipsoid(np.zeros((3, 3)), np.zeros(3), np.zeros(3), np.zeros(3))
+
+
+@subkernel
+def cut(ellipsoid: Ellipsoid, size: int, rise: float) -> float:
+    """Keep the part in which the slopes promise `rise` over the centre.
+
+    Return the most that they promised before. If that is at most `rise`, nothing is left.
+    """
+    axes, centre, slopes, direction = ellipsoid
+    promise = 0.0
+    for axis in range(size):
+        direction[axis] = 0.0
+        for price in range(size):
+            direction[axis] += axes[price, axis] * slopes[price]
+        promise += direction[axis] * direction[axis]
+    promise = math.sqrt(promise)
+    if promise <= rise:
+        return promise
+    depth = rise / promise
+    swell = size * math.sqrt((1 - depth * depth) / (size * size - 1))
+    squeeze = math.sqrt((size - 1) * (1 - depth) / ((size + 1) * (1 + depth)))
+    for price in range(size):
+        reach = 0.0
+        for axis in range(size):
+            reach += axes[price, axis] * direction[axis] / promise
+        centre[price] += (1 + size * depth) / (size + 1) * reach
+        for axis in range(size):
+            change = (squeeze - 1) * reach * direction[axis] / promise
+            axes[price, axis] = swell * (axes[price, axis] + change)
+    return promise

@@ -1,0 +1,100 @@
+"""From a region's plane to the search that enumerates its heads."""
+
+import numpy as np
+
+from interknap._engine.parts.table.grid import Units
+from interknap._engine.parts.table.heads import BOUNDARY, DROP, FLIP, FRAME, PROBE, Heads, add_drop
+from interknap._engine.parts.table.search import SharedTable, TableSearch
+from interknap._engine.parts.tail.pricing import Pricing, leanings
+from interknap._engine.parts.tail.regions import Region
+from interknap._engine.parts.tail.shape import least_losing
+from interknap._engine.parts.tail.subproblem import Subproblem
+from interknap._engine.problem import Entries, Ints, Mask, Problem, Records
+from interknap._runtime.kernel import kernel
+
+_SURE_DROPS, _OPEN_DROPS = 100, 40  # the open ones are added again for every head
+_SETUP_WORK = 250_000
+
+
+def region_search(
+    pricing: Pricing,
+    subproblem: Subproblem,
+    shared: SharedTable,
+    first: int,
+    region: Region,
+) -> TableSearch:
+    """`first` is the subproblem's item in the table's first layer."""
+    problem, items, crossings = subproblem.problem, subproblem.items, region.crossings
+    boundary, weight_unit = int(crossings[0]["boundary"]), shared.grid.units.weight
+    leaning = leanings(pricing.head, boundary, region.prices)
+    prefers_block, is_open = leaning < 0, np.abs(leaning) <= pricing.most - region.bound
+    flips = _flips(problem, leaning, np.flatnonzero(is_open), boundary)
+    flips["item"] = items[flips["item"]]
+
+    profits, weights, costs = (column[:boundary] for column in problem[:3])
+    kept = ~prefers_block
+    frames = np.zeros(flips.size + 1, FRAME)
+    frames[0] = (
+        *(flips.size, flips.size - 1, 1),
+        *(problem.budget - costs[prefers_block].sum(), problem.capacity - weights[kept].sum()),
+        *(subproblem.earned + profits[kept].sum(), kept.sum(), region.bound),
+    )
+    blocked = subproblem.blocked.copy()
+    blocked[items[: boundary + 1]] = np.append(prefers_block, True)  # the last flip undoes the last
+
+    most_budget, rooms = crossings["most_budget"].max(), crossings[["least_room", "most_room"]]
+    least_room, most_room = rooms["least_room"].min(), rooms["most_room"].max()
+    limits = (boundary - first, most_budget, least_room, most_room, *region.counts)
+    size = shared.table.problem.capacity + 1 - int(least_room) // weight_unit
+    is_light = (weights >= weight_unit) & (weights < 2 * size * weight_unit)
+    sure = _drops(subproblem, boundary, is_light & kept & ~is_open, _SURE_DROPS, shared.grid.units)
+    drops = _drops(subproblem, boundary, is_light & is_open, _OPEN_DROPS, shared.grid.units)
+    losses = np.full((2, size), shared.table.cap, shared.table.entries.dtype)
+    losses[0, 0] = 0
+    _add_drops(losses, sure, shared.table.cap)
+    heads = Heads(
+        np.array([limits], BOUNDARY), flips, drops, losses[sure.size % 2], np.zeros(0, PROBE)
+    )
+
+    is_undecided = np.zeros_like(blocked)
+    is_undecided[items[boundary:]] = problem.costs[boundary:] <= most_budget
+    is_undecided[shared.grid.items] = False
+    pricing.run.work += _SETUP_WORK + 40 * blocked.size + sure.size * losses.nbytes // 40
+    return shared.from_heads(heads, frames, blocked, np.flatnonzero(is_undecided))
+
+
+def _flips(problem: Problem, leaning: Records, items: Ints, boundary: int) -> Records:
+    """By rising regret. Of equal items the first are blocked, which is what dominance asks."""
+    signs = np.where(leaning[items] < 0, -1, 1)  # 1 if the flip blocks
+    order = np.lexsort((-signs * items, np.abs(leaning[items])))
+    items, signs = items[order], signs[order]
+    flips = np.zeros(items.size + 1, FLIP)
+    flips[-1]["item"], flips["twin"] = boundary, -1
+    real = flips[:-1]
+    real["item"], real["regret"], real["count"] = items, np.abs(leaning[items]), -signs
+    real["profit"], real["room"] = -signs * problem.profits[items], signs * problem.weights[items]
+    real["budget"] = -signs * problem.costs[items]
+    changes = real[["profit", "room", "budget"]]
+    twins = np.flatnonzero(changes[:-1] == changes[1:])
+    real["twin"][twins] = twins + 1
+    return flips
+
+
+def _drops(
+    subproblem: Subproblem, boundary: int, allowed: Mask, count: int, units: Units
+) -> Records:
+    """So many head items: those that lose least at the boundary's rate, and some of the rest."""
+    profits, weights = subproblem.problem[:2]
+    items = least_losing(subproblem.problem, np.flatnonzero(allowed), boundary, count)
+    drops = np.empty(items.size, DROP)
+    drops["item"], drops["profit"] = subproblem.items[items], -(-profits[items] // units.profit)
+    drops["cells"] = weights[items] // units.weight
+    return drops
+
+
+@kernel
+def _add_drops(losses: Entries, drops: Records, cap: int) -> None:
+    """Add the drops in turn, from one row of `losses` to the other."""
+    for index in range(drops.size):
+        drop = drops[index]
+        add_drop(losses[1 - index % 2], losses[index % 2], drop["cells"], drop["profit"], cap)

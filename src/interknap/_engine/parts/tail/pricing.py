@@ -1,0 +1,130 @@
+"""Find planes for lists of crossings, and apply them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from interknap._engine.parts.linear.lp import Relaxation
+from interknap._engine.parts.tail.crossings import (
+    CountRange,
+    Prices,
+    best_prices,
+    cull,
+    new_scratch,
+    select,
+)
+from interknap._engine.problem import Floats, Records
+from interknap._engine.run import Run
+
+_CALL_WORK = 15_000  # the Python around one kernel
+_MOST_PLANES = 30  # for one purpose; each removes what it can, so few are needed
+_DECISIVE = 0.6  # of the gap
+_MOST_COUNTS = 6  # on each side of the preferred one; those further out share a group
+_WORTHWHILE = 0.1  # the share of a distance that a plane must gain for another to be tried
+
+
+class Group(NamedTuple):
+    """The live crossings of the blockings whose heads have these counts."""
+
+    crossings: Records
+    counts: CountRange
+
+    @property
+    def bound(self) -> float:
+        return float(self.crossings["bound"].min())
+
+
+def leanings(head: Relaxation, boundary: int, prices: Prices) -> Floats:
+    """How much more a plane charges for blocking each head item than for keeping it."""
+    keep = head.profits[:boundary] - prices.weight * head.weights[:boundary] - prices.item
+    return prices.budget * head.costs[:boundary] + head.bars[:boundary] - keep
+
+
+class Pricing:
+    """Planes for one head and one target. Each method may reorder and overwrite its crossings."""
+
+    def __init__(self, run: Run, head: Relaxation, target: int) -> None:
+        self.run, self.head, self.most = run, head, float(target - 1)
+        self.any_count = CountRange(0, head.profits.size)
+        self._scratch = new_scratch()
+
+    def prices(self, crossings: Records, counts: CountRange, budget_price: float = -1.0) -> Prices:
+        """The best for the least of these crossings, which have the same boundary item."""
+        self.run.check()
+        *prices, work = best_prices(
+            self.head, crossings, counts, self.most, budget_price, *self._scratch
+        )
+        self.run.work += _CALL_WORK + work
+        return Prices(*prices)
+
+    def cull(self, crossings: Records, counts: CountRange, prices: Prices) -> tuple[Records, float]:
+        """The crossings that a plane leaves, and the least that it is at any of them."""
+        kept, least = cull(self.head, crossings, counts, prices, self.most)
+        self.run.work += _CALL_WORK + 6 * crossings.size
+        return crossings[:kept], least
+
+    def raise_lowest(self, crossings: Records, counts: CountRange) -> Records:
+        """Give the lowest crossing a plane of its own, until that gains little."""
+        for _ in range(_MOST_PLANES):
+            if not crossings.size:
+                break
+            lowest = int(crossings["bound"].argmin())
+            before = crossings[lowest]["bound"]
+            prices = self.prices(crossings[lowest : lowest + 1], counts)
+            _, after = self.cull(crossings[lowest : lowest + 1].copy(), counts, prices)
+            crossings, _ = self.cull(crossings, counts, prices)
+            if after - before <= _WORTHWHILE * (self.most - after):
+                break
+        return crossings
+
+    def split_by_count(self, crossings: Records) -> list[Group] | None:
+        """A group for each number of head items, or None if that would gain little.
+
+        A plane mixes whatever its crossings allow, such as a fraction of one item fewer. Where
+        profits follow weights, that fraction is nearly all of the gap.
+        """
+        lowest = crossings[crossings["bound"].argmin()]
+        prices = Prices(lowest["budget_price"], lowest["weight_price"], 0.0)
+        preferred = int(np.count_nonzero(leanings(self.head, lowest["boundary"], prices) >= 0))
+        own = select(crossings, crossings["boundary"] == lowest["boundary"])
+        gains = []
+        for count in range(max(0, preferred - 1), preferred + 2):
+            left = self.raise_lowest(select(own), CountRange(count, count))
+            gain = left["bound"].min(initial=self.most + 1) - lowest["bound"]
+            gains.append(gain / (self.most + 1 - lowest["bound"]))
+        # If one count gains nothing but the others do, its own group can say more about it.
+        if min(gains) < _WORTHWHILE and sorted(gains)[1] < _DECISIVE:
+            return None
+        groups = []
+        for counts in range(preferred, self.any_count.most + 1), range(preferred - 1, -1, -1):
+            rest = crossings
+            for count in counts[:_MOST_COUNTS]:
+                further = CountRange(*sorted((count, counts[-1])))
+                rest = self.raise_lowest(select(rest), further)
+                if not rest.size:
+                    break
+                if count == counts[:_MOST_COUNTS][-1]:
+                    groups.append(Group(rest, further))
+                else:
+                    one = CountRange(count, count)
+                    groups.append(Group(self.raise_lowest(select(rest), one), one))
+        return [group for group in groups if group.crossings.size]
+
+    def narrow(self, crossings: Records) -> Records:
+        """Remove what would make a table large: high budgets and rooms, and outlying items."""
+        crossings = select(crossings, crossings["bound"] <= self.most)
+        for field, sign in ("boundary", -1), ("boundary", 1), ("most_room", 1), ("most_budget", 1):
+            for _ in range(_MOST_PLANES):
+                if not crossings.size:
+                    break
+                sizes = sign * crossings[field]
+                extreme = np.flatnonzero(sizes == sizes.max())
+                chosen = crossings[extreme[[crossings["bound"][extreme].argmin()]]]
+                if field == "most_budget":
+                    least, most = chosen["least_budget"], chosen["most_budget"]
+                    least[:] = np.maximum(least, most - (most * _WORTHWHILE).astype(np.int64))
+                prices = self.prices(chosen, self.any_count)
+                crossings, _ = self.cull(crossings, self.any_count, prices)
+                if self.cull(chosen, self.any_count, prices)[0].size:
+                    break
+        return crossings

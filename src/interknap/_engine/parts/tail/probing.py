@@ -1,0 +1,43 @@
+"""Remove crossings by searching the tail alone, where the leader must commit to one blocking.
+
+In a table the leader sees the follower's room before each block, so it can spoil the last unit of
+an exact fill. A search takes that advantage away, and here it does so once for all heads.
+
+docs/algorithm.md: "Probing".
+"""
+
+import numpy as np
+
+from interknap._engine.parts.search.rounds import Round
+from interknap._engine.parts.table.heads import NOTHING_LIVE, PROBE
+from interknap._engine.parts.table.search import SharedTable
+from interknap._engine.parts.tail.crossings import select
+from interknap._engine.problem import Records
+from interknap._engine.run import Run
+
+
+def rooms_in(crossings: Records) -> float:
+    return float((crossings["most_room"] - crossings["least_room"] + 1.0).sum())
+
+
+def probe(
+    run: Run, shared: SharedTable, first: int, earned: int, crossings: Records, effort: float
+) -> Records:
+    """The crossings that may still be live for the cutoff. The table's rooms must be exact.
+
+    `first` is the item in its first layer, and `earned` is the part of each value that is sure.
+    """
+    crossings = crossings[np.argsort(-crossings["bound"], kind="stable")]
+    widths = crossings["most_room"] - crossings["least_room"] + 1
+    owners = np.repeat(np.arange(crossings.size), widths)
+    extra = np.arange(owners.size) - (np.cumsum(widths) - widths)[owners]
+    probes, own = np.zeros(owners.size, PROBE), crossings[owners]
+    probes["layer"], probes["budget"] = own["boundary"] - first, own["most_budget"]
+    probes["room"] = own["least_room"] + extra
+    # Head and tail together earn the bound, so the head earns that less the tail's value.
+    tail = own["value"] + own["slope"] * extra - earned
+    probes["earned"] = np.ceil(np.maximum(own["bound"], 0)).astype(np.int64) - tail
+    shared.workspaces.reclaim()
+    Round(run, run.cutoff, iter([shared.from_probes(probes)])).dive(effort)
+    left = select(crossings, np.bincount(owners, probes["outcome"] != NOTHING_LIVE) > 0)
+    return left[np.argsort(left["boundary"], kind="stable")]

@@ -1,0 +1,39 @@
+import random
+
+import exhaustive
+import numpy as np
+import pytest
+
+from interknap._engine.knapsack import exact
+from interknap._engine.knapsack.exact import best_packing
+from interknap._engine.limits import Limits
+from interknap._engine.presolve import presolve
+from interknap._model.instance import Scaled
+
+
+@pytest.mark.parametrize("steps", [500_000, 5])
+def test_a_knapsack_over_bundles_is_the_knapsack_over_copies(monkeypatch, steps):
+    """With few steps for a first attempt, packings within a growing reach are tried too."""
+    reaches, pack_counts = set(), exact._pack_counts
+
+    def watched(kinds, counts, limits, effort, reach, *rest):
+        reaches.add(reach)
+        return pack_counts(kinds, counts, limits, effort, reach, *rest)
+
+    for name, value in {"_FEWEST_TO_BUNDLE": 1, "_COPIES": 1, "_SLICE": steps}.items():
+        monkeypatch.setattr(exact, name, value)
+    monkeypatch.setattr(exact, "_pack_counts", watched)
+    for seed in range(200):
+        rng = random.Random(seed)
+        weights = [rng.randint(seed % 9 > 0, 40) for _ in range(4)]
+        profits = [weight + rng.randint(1, rng.choice([1, 3, 30])) for weight in weights]
+        copies = [rng.randint(10, 20) for _ in weights]
+        columns = (np.array(x, np.int64) for x in (profits, weights, [1] * 4, copies))
+        problem = presolve(Scaled(*columns, rng.randint(200, 700), 99, 1, 1, 1)).problem
+        blocked = np.array([rng.random() < 0.2 for _ in problem.profits], np.bool_)
+        value, packed, is_exact = best_packing(problem, blocked, Limits())
+        lists = (x.tolist() for x in (problem.profits, problem.weights, 1 - blocked))
+        assert is_exact and value == exhaustive.best_reply(*lists, problem.capacity), seed
+        assert value == problem.profits @ packed and problem.weights @ packed <= problem.capacity
+        assert not (packed & blocked).any()
+    assert (3 in reaches) == (steps == 5)

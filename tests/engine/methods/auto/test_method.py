@@ -1,0 +1,207 @@
+"""`auto` as a whole, and each family of bounds alone."""
+
+import json
+import math
+from collections import Counter
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from engine_cases import cases, finished, new_run, random_problem
+
+import interknap
+from interknap._engine.methods.auto import (
+    full_table,
+    method,
+    plateau,
+    schedule,
+    tail_table,
+    targets,
+)
+from interknap._engine.methods.auto.method import solve_auto
+from interknap._engine.methods.comb import solve_comb
+from interknap._engine.methods.greedy import solve_greedy
+from interknap._engine.parts.search import rounds
+from interknap._engine.parts.table import sweep
+from interknap._engine.parts.tail import heavy, regions
+from interknap._engine.parts.tail.reserve import Freedom
+from interknap._engine.presolve import presolve
+from interknap._engine.run import Goal, Stop
+from interknap._model.instance import Scaled
+
+SLOW = Path(__file__).parents[3] / "samples" / "slow"
+
+
+@cache
+def medium(seed):
+    problem = random_problem(seed, 14 + seed % 23, "p" * (seed % 7 == 0 and seed % 23 < 4))
+    return problem, finished(solve_comb, new_run(problem)).value
+
+
+def assert_proves(run, optimum, seed):
+    finished(solve_auto, run)
+    assert (run.finish(), run.bound, run.value) == ("optimal", optimum, optimum), seed
+
+
+@pytest.fixture
+def built(monkeypatch):
+    """Make every candidate tiny and due at once, and count those that are tried."""
+    make, kinds = schedule.Schedule._make, Counter()
+
+    def watched(self, move):
+        kinds[type(move.account.family).__name__, bool(move.effort)] += 1
+        make(self, move)
+
+    monkeypatch.setattr(schedule.Schedule, "_make", watched)
+    monkeypatch.setattr(method, "least_linear", lambda run, problem, ratio: run.blocked)
+    for module, name, value in [
+        (schedule, "_SHORT", 100),
+        (schedule, "_TURN", 1e-4),
+        (full_table, "_SIZES", [3e3, 3e4, 3e5]),
+        (full_table, "_SMALL_WORK", 0),
+        (full_table, "_BUILD_WORK", 10),
+        (full_table, "_NEARLY_EXACT", 0),
+        (tail_table, "_SIZES", [3e3, 3e4, 3e5]),
+        (tail_table, "_EFFORTS", [1e3, 1e5]),
+        (tail_table, "_FREEDOMS", (Freedom(0, 0, 1.5, 2), Freedom(1, 1, math.inf, 9))),
+        (tail_table, "_STAGE_WORK", 1e3),
+        (tail_table, "_PROBE_WORK", 1),
+        (plateau, "_WORK", 10),
+        (heavy, "_HEAVY", 1.7),
+        (regions, "_FEW_HEADS", 4),
+        (rounds, "_FIRST_SLICE", 200),
+        (rounds, "_SLICE", 30_000),
+        (sweep, "_SMALL", 0),
+    ]:
+        monkeypatch.setattr(module, name, value)
+    return kinds
+
+
+def test_auto_agrees_with_exhaustive_search_on_numbers_of_any_size():
+    for case in cases():
+        assert_proves(new_run(case.problem), case.optimum, case.seed)
+
+
+def test_every_candidate_agrees_with_exhaustive_search_on_numbers_of_any_size(built):
+    for case in cases():
+        assert_proves(new_run(case.problem, memory_limit=1 << 22), case.optimum, case.seed)
+    assert all(built[family, False] for family in ("FullTable", "TailTable", "Plateau"))
+
+
+def test_auto_agrees_with_comb():
+    for seed in range(1500):
+        problem, optimum = medium(seed)
+        assert_proves(new_run(problem), optimum, seed)
+
+
+@pytest.mark.parametrize("family", ["FullTable", "TailTable"])
+def test_a_family_on_real_threads_agrees_with_comb(built, monkeypatch, family):
+    """The planes search only where it has nothing to offer."""
+    monkeypatch.setattr(method.Planes, "share", 1e-9)
+    for other in {"FullTable", "TailTable"} - {family}:
+        monkeypatch.setattr(getattr(method, other), "candidates", lambda self: iter(()))
+    for seed in range(230):
+        problem, optimum = medium(seed)
+        assert_proves(new_run(problem, 1 + seed % 3), optimum, seed)
+    assert min(built[family, False], built[family, True]) > 100
+
+
+def test_the_plateau_bound_holds_and_can_be_the_best():
+    raised = 0
+
+    def pairs_alone(run):
+        solve_greedy(run)
+        next(plateau.Plateau(run).candidates()).build()
+
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        weights, costs = rng.integers(1, 9, (2, 45))
+        profits = np.where(
+            rng.random(45) < 0.8, 50 * weights + rng.integers(0, 2, 45), 20 * weights
+        )
+        problem = presolve(Scaled(profits, weights, costs, 0 * costs + 1, 70, 12, 1, 1, 1)).problem
+        run = finished(pairs_alone, new_run(problem))
+        assert run.bound <= finished(solve_comb, new_run(problem)).value, seed
+        raised += run.bound > run.lp_bound
+    assert raised > 10
+
+
+def magnified(problem, seed):
+    """The same choices in huge numbers with no common divisor, and the profits' scale."""
+    rng = np.random.default_rng(seed)
+    scales = [(1 << int(rng.choice([30, 49, 61]))) // int(x.sum() + 1) for x in problem[:3]]
+    size = problem.profits.size
+    columns = (
+        column * scale + rng.integers(0, rng.choice([2, scale // size]), size)
+        for column, scale in zip(problem[:3], scales, strict=True)
+    )
+    limits = ((x + 1) * scale - 1 for x, scale in zip(problem[3:], scales[1:], strict=True))
+    return presolve(Scaled(*columns, np.ones(size, np.int64), *limits, 1, 1, 1)).problem, scales[0]
+
+
+def test_huge_numbers_leave_the_answer_of_a_medium_problem_unchanged(built):
+    for seed in (x for x in range(1, 1400, 7) if x % 23 < 10):
+        problem, optimum = medium(seed)
+        huge, scale = magnified(problem, seed)
+        run = finished(solve_auto, new_run(huge, memory_limit=1 << 22))
+        assert (run.finish(), run.value // scale) == ("optimal", optimum), seed
+    assert built["FullTable", True] > 10
+
+
+@pytest.mark.parametrize("memory", [0, 3000, 20_000, 100_000, 500_000])
+def test_the_optimum_is_proved_whatever_memory_refuses(built, memory):
+    for seed in (x for x in range(0, 1000, 9) if x % 23 < 10):
+        problem, optimum = medium(seed)
+        run = new_run(problem)
+        run.fits = lambda size: size <= memory
+        assert_proves(run, optimum, seed)
+        assert memory or not run.table_cells
+
+
+@pytest.mark.parametrize("megabytes", [0, 1, 3, 7, 13, 19, 31, 64])
+def test_no_candidate_is_tried_twice_and_the_bound_rises_under_any_limit(monkeypatch, megabytes):
+    fields = json.loads((SLOW / "repeats-an-upgrade.json").read_text())
+    problem = presolve(interknap.Instance(**fields)._scaled).problem
+    run, make, builds = new_run(problem, memory_limit=megabytes << 20), schedule.Schedule._make, []
+
+    def watched(self, move):
+        if not move.effort:
+            builds.append((id(move.account), move.account.candidate.name))
+        make(self, move)
+        assert sum(x.nbytes for x in run.limits._held.values()) <= max(megabytes << 20, 1 << 18)
+        if run.work > 2e8:
+            raise Stop
+
+    monkeypatch.setattr(schedule.Schedule, "_make", watched)
+    finished(solve_auto, run)
+    assert len(set(builds)) == len(builds) > 2 and run.bound > run.lp_bound
+
+
+def test_a_round_that_takes_far_too_long_lowers_its_target_but_not_to_the_bound():
+    run = new_run(medium(1)[0])
+    aims, seen = targets.Targets(run), []
+    aims.begin_round()
+    for _ in range(12):
+        seen.append(aims.current)
+        run.work = 4 * run.work + 10**8
+        aims.review()
+    assert seen == sorted(seen, reverse=True) and seen[0] > seen[-1] == run.bound + 1
+
+
+@pytest.mark.parametrize("gap", [0.02, 0.2])
+def test_a_gap_leaves_true_bounds(built, gap):
+    short = 0
+    for seed in range(100):
+        problem, optimum = medium(seed)
+        run = finished(solve_auto, new_run(problem, goal=Goal(gap)))
+        assert run.cutoff <= run.bound <= optimum <= run.value, seed
+        short += run.bound < run.value
+    assert short > 10
+
+
+def test_two_kinds_of_a_thousand_copies_are_proved():
+    result = interknap.solve(
+        interknap.Instance(**json.loads((SLOW / "two-types.json").read_text()))
+    )
+    assert (result.status, result.value) == ("optimal", 37_021_716)

@@ -1,0 +1,73 @@
+import math
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from fill_cases import crowded, medium, sparse
+
+from interknap._engine.limits import Limits
+from interknap._engine.parts.fill import search
+from interknap._engine.parts.fill.cases import fills
+from interknap._engine.parts.fill.search import OutOfRoom, SharedFill
+from interknap._engine.parts.search import rounds
+from interknap._engine.parts.search.rounds import Round
+from interknap._engine.run import Run, Stop
+
+
+def searched(problem, threads=1, target=None):
+    run = Run(problem, Limits(threads=threads))
+    run.offer(np.zeros(problem.weights.size, np.bool_))
+    searches = (SharedFill(run, fill).search() for fill in fills(problem))
+    with suppress(Stop):
+        Round(run, target or run.cutoff, searches).pursue(math.inf)
+    run.limits.team.close()
+    return run
+
+
+@pytest.mark.parametrize("game", [True, False])
+def test_the_search_alone_finds_and_proves_the_optimum(game, monkeypatch):
+    if not game:
+        monkeypatch.setattr(search, "_LARGEST_GAME", 0)
+    cells = 0
+    for case in crowded() + sparse():
+        run = searched(case.problem)
+        assert run.value == run.bound == case.optimum
+        cells += run.table_cells
+    assert (cells > 0) == game
+
+
+def test_the_run_test_closes_nodes_before_the_kept_items_reach_the_target(monkeypatch):
+    monkeypatch.setattr(search, "_LARGEST_GAME", 0)
+    early = 0
+    for case in crowded():
+        run = searched(case.problem)
+        # Without the test, the first dive alone would need this many nodes.
+        early += run.nodes * case.problem.weights[0] < case.optimum
+    assert early > 20
+
+
+def test_threads_that_share_out_the_tree_at_every_node_lose_no_branch(monkeypatch):
+    monkeypatch.setattr(rounds, "_SLICE", 1)
+    for case in sparse():
+        run = searched(case.problem, threads=3)
+        assert run.value == run.bound == case.optimum
+
+
+def test_threads_visit_each_node_of_a_proof_once(monkeypatch):
+    problem = medium(0)
+    optimum = searched(problem).value
+    alone = searched(problem, target=optimum).nodes
+    monkeypatch.setattr(rounds, "_SLICE", 10_000)
+    assert searched(problem, threads=4, target=optimum).nodes == alone > 200
+
+
+def test_a_lower_target_proves_only_itself():
+    problem = medium(1)
+    target = searched(problem).value - 20
+    assert searched(problem, target=target).bound == target
+
+
+def test_covers_that_outgrow_their_memory_end_the_search(monkeypatch):
+    monkeypatch.setattr(search, "_MOST_COVER", 1000)
+    with pytest.raises(OutOfRoom):
+        searched(medium(0))
