@@ -1,9 +1,10 @@
 from math import ceil, isqrt
+from operator import mul
 
 import pytest
 
 from interknap import InputError, generate, generate_suite
-from interknap._experiments.families import FAMILIES
+from interknap._experiments.generate import FAMILIES
 
 ITEM_RULES = {
     "cclw": lambda p, w, u: 1 <= min(p, w, u) <= max(p, w, u) <= 1000,
@@ -25,6 +26,15 @@ ITEM_RULES = {
     "stress-near-costs": lambda p, w, u: u >= 1 and abs(u - p) <= 100,
     "stress-concave": lambda p, w, u: p == isqrt(1000 * w),
     "stress-step": lambda p, w, u: p % 100 == 0 and 0 <= p - w < 100,
+    "business-accounts": lambda p, w, u: 500 * w < p < 8000 * w and 0.299 < u / p < 0.601,
+    "business-cost-is-profit": lambda p, w, u: u == p,
+    "business-cost-by-size": lambda p, w, u: 599 < u / w < 1200,
+    "business-thin-margins": lambda p, w, u: 1700 < p / w < 2350,
+    "business-price-tiers": lambda p, w, u: round(p / w / 1999, 2) in (1, 1.25, 1.6),
+    "business-fixed-fee": lambda p, w, u: p == 1999 * w + 50_000,
+    "business-volume-discount": lambda p, w, u: abs(p - 4999 * w**0.85) <= 0.5,
+    "business-heavy-tail": lambda p, w, u: w >= 133,
+    "business-fine-weights": lambda p, w, u: 5 * w < p < 80 * w,
 }
 
 
@@ -51,6 +61,12 @@ def test_the_level_sets_the_capacity_and_the_budget(level):
     assert few.capacity >= max(few.weights) and few.budget >= max(few.costs)
 
 
+def test_the_limits_of_stock_count_its_copies():
+    stock = generate("business-stock", 20, level=2)
+    assert stock.capacity == ceil(sum(map(mul, stock.weights, stock.copies)) / 10)
+    assert stock.budget == ceil(2 * sum(map(mul, stock.costs, stock.copies)) / 5)
+
+
 def test_denegre_and_trs_have_limits_of_their_own():
     instance = generate("denegre", 50)
     assert max(instance.weights) > 100
@@ -63,14 +79,17 @@ def test_denegre_and_trs_have_limits_of_their_own():
 def test_a_seed_fixes_the_instance_at_any_range(family):
     assert generate(family, seed=1) == generate(family, seed=1) != generate(family, seed=2)
     assert min(generate(family, 1, max_value=1).profits) >= 1
-    assert max(generate(family, 16, max_value=2**50).weights) > 2**45
+    top = 2 ** (57 - FAMILIES[family].headroom)
+    assert max(generate(family, 16, max_value=top).weights) > top / 32
 
 
 def test_the_stream_of_numbers_never_changes():
     assert generate("cclw", 4, seed=7).weights == (97, 26, 13, 26)
 
 
-@pytest.mark.parametrize(("suite", "size"), [("cclw", 50), ("trs", 180), ("fms", 450)])
+@pytest.mark.parametrize(
+    ("suite", "size"), [("cclw", 50), ("trs", 180), ("fms", 450), ("business", 132)]
+)
 def test_a_suite_has_the_published_number_of_distinct_instances(suite, size):
     instances = dict(generate_suite(suite))
     assert len(instances) == len(set(instances.values())) == size

@@ -15,20 +15,25 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
     parser = subparsers.add_parser(
         "generate",
         help="make a random instance, or a suite of them",
-        description="Make random instances of the published families, from a seed.",
+        description="Make random instances, as in the literature or like business tables.",
     )
     parser.add_argument(
         "family",
         metavar="FAMILY",
-        help="cclw, dcs, denegre, trs, fms-1 to fms-9, new-{uc,ss-lp,ss-up,ss-ul,ss-all} or "
-        "stress-{unit-costs,near-costs,any-budget,concave,step}; with --suite also fms, new, "
-        "stress or literature",
+        help="cclw, dcs, denegre, trs, fms-1 to fms-9, new-{uc,ss-lp,ss-up,ss-ul,ss-all}, "
+        "stress-{unit-costs,near-costs,any-budget,concave,step} or business-{accounts,"
+        "cost-is-profit,cost-by-size,unit-costs,thin-margins,price-tiers,fixed-fee,"
+        "volume-discount,heavy-tail,fine-weights,stock}; with --suite also fms, new, stress, "
+        "business or literature",
     )
     parser.add_argument("--seed", type=int, default=0, help="default: 0")
     for flags, meaning in (
         (("-n", "--items"), "the number of items"),
         (("--level",), "how large the capacity and the budget are, usually from 1 to 10"),
-        (("--max-value",), "draw numbers from 1 to this (usually 100)"),
+        (
+            ("--max-value",),
+            "draw numbers from 1 to this (usually 100); for business, the median size",
+        ),
     ):
         add_list_argument(parser, *flags, parse=positive_integer, metavar="N", help=meaning)
     parser.add_argument(

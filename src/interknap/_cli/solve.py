@@ -41,7 +41,7 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 
 def run(args: argparse.Namespace) -> int:
-    from interknap._cli.progress import describe_bounds, live_line
+    from interknap._cli.progress import advise_on_small_gap, describe_bounds, live_line
     from interknap._formats.answers import answer_to_dict
     from interknap._formats.plans import plan_format, read_plan, write_explained_plan
     from interknap._formats.versions import refuse_uncertainty
@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
     items = finder_of(instance).positions(names, "--explain")
     start = None if args.start is None else read_plan(file_or_stdin(args.start), instance)
     began = clock()
-    with live_line(describe_bounds) as show:
+    with live_line(describe_bounds, advise_on_small_gap) as show:
         work = partial(solve, instance, start=start, on_progress=show, **search_options(args))
         result, code = until_interrupted(work)
     result, late_code = without_idle_blocks(instance, result, args.time_limit, args.memory_limit)

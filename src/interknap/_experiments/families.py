@@ -1,4 +1,4 @@
-"""The rules by which each family of random instances is drawn."""
+"""The rules by which the families with uniform numbers are drawn."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -32,13 +32,13 @@ class Draw(NamedTuple):
         return int(self.random.randint(low, high + 1, dtype=np.int64))
 
 
-def _share(column: Wholes, parts: int, whole: int) -> int:
+def share_of(column: Wholes, parts: int, whole: int) -> int:
     """``parts / whole`` of a column's total, rounded up."""
     return -(-int(column.sum()) * parts // whole)
 
 
 def _by_level(draw: Draw, weights: Wholes, costs: Wholes, levels: int = 11) -> tuple[int, int]:
-    capacity = _share(weights, draw.level, levels)
+    capacity = share_of(weights, draw.level, levels)
     return capacity, max(0, capacity + draw.between(-10, 10))
 
 
@@ -48,21 +48,21 @@ def _by_half_level(draw: Draw, weights: Wholes, costs: Wholes) -> tuple[int, int
 
 
 def _halves(draw: Draw, weights: Wholes, costs: Wholes) -> tuple[int, int]:
-    return _share(weights, 1, 2), _share(costs, 1, 2)
+    return share_of(weights, 1, 2), share_of(costs, 1, 2)
 
 
 def _quarters(draw: Draw, weights: Wholes, costs: Wholes) -> tuple[int, int]:
     """The follower has room for half of the weight that the leader leaves on average."""
-    budget = _share(costs, draw.level, 4)
-    return _share(weights, draw.n - budget, 2 * draw.n), budget
+    budget = share_of(costs, draw.level, 4)
+    return share_of(weights, draw.n - budget, 2 * draw.n), budget
 
 
 def _same_shares(draw: Draw, weights: Wholes, costs: Wholes) -> tuple[int, int]:
-    return _share(weights, draw.level, 22), _share(costs, draw.level, 22)
+    return share_of(weights, draw.level, 22), share_of(costs, draw.level, 22)
 
 
 def _unrelated(draw: Draw, weights: Wholes, costs: Wholes) -> tuple[int, int]:
-    return _share(weights, draw.level, 22), _share(costs, draw.between(1, 60), 100)
+    return share_of(weights, draw.level, 22), share_of(costs, draw.between(1, 60), 100)
 
 
 class Family(NamedTuple):
@@ -76,6 +76,8 @@ class Family(NamedTuple):
     tops: tuple[int, ...] = (100,)
     levels: int = 10
     repeats: int = 1
+    copies: Callable[[Draw], Wholes] | None = None
+    headroom: int = 7  # bits by which its numbers may pass the range
 
 
 def _equal(draw: Draw, weights: Wholes) -> Wholes:

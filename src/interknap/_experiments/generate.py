@@ -6,19 +6,22 @@ from itertools import product
 
 import numpy as np
 
-from interknap._experiments.families import FAMILIES, Draw
+from interknap._experiments.business import BUSINESS
+from interknap._experiments.families import FAMILIES as UNIFORM
+from interknap._experiments.families import Draw
 from interknap._model.arguments import one_of, several, whole
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance
 
 _MAX_ITEMS = 10**7
+FAMILIES = UNIFORM | BUSINESS
 _SUITES = {
     **{name: [name] for name in FAMILIES},
     **{
         prefix: [name for name in FAMILIES if name.startswith(prefix)]
-        for prefix in ("fms", "new", "stress")
+        for prefix in ("fms", "new", "stress", "business")
     },
-    "literature": [name for name in FAMILIES if not name.startswith(("new", "stress"))],
+    "literature": [name for name in UNIFORM if not name.startswith(("new", "stress"))],
 }
 
 
@@ -37,17 +40,20 @@ def generate(
     family
         ``cclw``, ``dcs``, ``denegre``, ``trs``, ``fms-1`` to ``fms-9``, ``new-uc``,
         ``new-ss-lp``, ``new-ss-up``, ``new-ss-ul``, ``new-ss-all``, ``stress-unit-costs``,
-        ``stress-near-costs``, ``stress-any-budget``, ``stress-concave`` or ``stress-step``.
+        ``stress-near-costs``, ``stress-any-budget``, ``stress-concave``, ``stress-step``, or
+        ``business-`` and one of ``accounts``, ``cost-is-profit``, ``cost-by-size``, ``unit-costs``,
+        ``thin-margins``, ``price-tiers``, ``fixed-fee``, ``volume-discount``, ``heavy-tail``,
+        ``fine-weights`` and ``stock``.
     n
         The number of items; by default the smallest in the family's suite.
     seed
         Any whole number from 0.
     level
-        How large the capacity and the budget are, from 1 to 10 (to 3 for ``trs``; ``denegre``
-        has only 1). The default is the middle one.
+        How large the capacity and the budget are, from 1 to 10 (to 3 for ``trs``, and to 4
+        for ``business``; ``denegre`` has only 1). The default is the middle one.
     max_value
         The range ``R``: uniform numbers are drawn from ``1..R``. The default is 100, or 1,000
-        for ``denegre``.
+        for ``denegre``. For ``business`` it is the median size, 150 by default.
     """
     rules = FAMILIES[one_of(family, "family", FAMILIES)]
     n = whole(rules.sizes[0] if n is None else n, "n", 1, _MAX_ITEMS)
@@ -55,8 +61,8 @@ def generate(
     if max_value is None:
         max_value = 100 if 100 in rules.tops else rules.tops[0]
     top = whole(max_value, "max_value", 1)
-    if n * top > 2**54:  # the heaviest family reaches 101 times the range
-        raise InputError(f"n times max_value must be at most 2**54, not {n} times {top}")
+    if n * top > 2 ** (bits := 61 - rules.headroom):
+        raise InputError(f"n times max_value must be at most 2**{bits}, not {n} times {top}")
 
     # Every argument feeds the stream, so the instances of a suite are independent.
     key = hashlib.sha256(f"{family} {n} {top} {level} {whole(seed, 'seed', 0)}".encode())
@@ -64,7 +70,11 @@ def generate(
     weights = rules.weights(draw)
     profits = rules.profits(draw, weights)
     costs = rules.costs(draw, weights, profits)
-    return Instance(profits, weights, costs, *rules.limits(draw, weights, costs))
+    copies = rules.copies(draw) if rules.copies else None
+    counts = 1 if copies is None else copies
+    return Instance(
+        profits, weights, costs, *rules.limits(draw, weights * counts, costs * counts), copies
+    )
 
 
 def generate_suite(
@@ -84,7 +94,7 @@ def generate_suite(
     Parameters
     ----------
     suite
-        A family, or ``fms``, ``new``, ``stress`` or ``literature`` for all of theirs.
+        A family, or ``fms``, ``new``, ``stress``, ``business`` or ``literature`` for all of theirs.
     n, level, max_value
         One value or several, in place of the published ones.
     seed
