@@ -58,7 +58,7 @@ def _planes(run: Run) -> None:
 
 
 def _counts(run: Run) -> None:
-    counts = CountBoxes(run)
+    counts = CountBoxes(run, relax(run.problem))
     next(counts.candidates()).build()
     _take_a_step(run, counts.searches(run.cutoff))
     copies = np.ones(200, np.int64)  # enough for the knapsack to bundle them

@@ -20,7 +20,7 @@ def test_a_knapsack_over_bundles_is_the_knapsack_over_copies(monkeypatch, steps)
         reaches.add(reach)
         return pack_counts(kinds, counts, limits, effort, reach, *rest)
 
-    for name, value in {"_FEWEST_TO_BUNDLE": 1, "_COPIES": 1, "_SLICE": steps}.items():
+    for name, value in {"_FEWEST_TO_BUNDLE": 1, "_LONG_RUN": 1, "_SLICE": steps}.items():
         monkeypatch.setattr(exact, name, value)
     monkeypatch.setattr(exact, "_pack_counts", watched)
     for seed in range(200):

@@ -16,7 +16,7 @@ from interknap._engine.problem import Ints, Mask, Problem
 _SLICE = 500_000
 _MOST_STATES = 1 << 23  # one step over more would overrun a time limit
 _HARD, _HARD_FOR_EACH = 200_000, 400  # work past which pairing, then the dearer bound, pays
-_FEWEST_TO_BUNDLE, _COPIES = 200, 12  # items, and copies of each on average; fewer are quick anyway
+_FEWEST_TO_BUNDLE, _LONG_RUN = 200, 24  # items, and copies of one; fewer are quick anyway
 _REACH_EFFORT = 20 * _SLICE
 _HUGE = 1 << 62
 _MOST_COUNTED = 30_000  # items; that bound sorts them many times
@@ -35,11 +35,12 @@ def best_packing(
 ) -> Reply:
     """The follower's best reply. Costs and budget play no part."""
     if blocked.size >= _FEWEST_TO_BUNDLE:
-        differs = np.diff(problem.profits) | np.diff(problem.weights)
-        if _COPIES * (np.count_nonzero(differs) + 1) <= blocked.size:
-            return _pack_copies(
-                problem, blocked, np.flatnonzero(np.append(1, differs)), limits, effort
-            )
+        profits, weights = problem.profits, problem.weights
+        is_copy = (profits[1:] == profits[:-1]) & (weights[1:] == weights[:-1])
+        if np.count_nonzero(is_copy) >= _LONG_RUN:
+            starts = np.flatnonzero(np.append(True, ~is_copy))
+            if np.diff(starts, append=blocked.size).max() >= _LONG_RUN:
+                return _pack_copies(problem, blocked, starts, limits, effort)
     return _pack_items(problem, blocked, limits, effort)
 
 

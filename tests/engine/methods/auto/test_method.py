@@ -70,6 +70,7 @@ def built(monkeypatch):
         (plateau, "_WORK", 10),
         (heavy, "_HEAVY", 1.7),
         (regions, "_FEW_HEADS", 4),
+        (regions, "_LARGE", 1.3),
         (rounds, "_FIRST_SLICE", 200),
         (rounds, "_SLICE", 30_000),
         (sweep, "_SMALL", 0),

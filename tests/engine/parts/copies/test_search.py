@@ -89,8 +89,7 @@ def test_the_search_on_counts_proves_the_optimum(splits, monkeypatch, threads, r
     monkeypatch.setattr(search.CountSearch.__init__, "__defaults__", (reach,))
 
     def method(run):
-        solve_greedy(run)
-        boxes = CountBoxes(run)
+        boxes = CountBoxes(run, solve_greedy(run))
         next(boxes.candidates()).build()
         Round(run, run.cutoff, boxes.searches(run.cutoff)).pursue(math.inf)
 

@@ -20,7 +20,8 @@ from interknap._engine.parts.tail.subproblem import whole_problem
 def eager(monkeypatch):
     """Use on a dozen items what is meant for a thousand."""
     monkeypatch.setattr(regions, "_FEW_HEADS", 1.5)
-    monkeypatch.setattr(regions, "_GAIN", -0.3)
+    monkeypatch.setattr(regions, "_LARGE", 1)
+    monkeypatch.setattr(regions, "_SPLITS", [(split, -0.3) for split, _ in regions._SPLITS])
     monkeypatch.setattr(pricing, "_DECISIVE", 0)
     monkeypatch.setattr(pricing, "_MOST_COUNTS", 2)
     monkeypatch.setattr(shape, "_MOST_LATER", 3)

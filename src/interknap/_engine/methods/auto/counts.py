@@ -10,11 +10,13 @@ from interknap._engine.parts.copies.boxes import CriticalKind, critical_kind, sh
 from interknap._engine.parts.copies.filling import filling_loss
 from interknap._engine.parts.copies.kinds import Kinds, count_kinds
 from interknap._engine.parts.copies.search import CountSearch, stack_size
+from interknap._engine.parts.linear.lp import Relaxation, critical_items_below
 from interknap._engine.parts.search.rounds import Searches
 from interknap._engine.problem import Ints, Problem
 from interknap._engine.run import Run
 
-_MOST_KINDS = 3000  # each node takes a pass over them
+_KIND_WORK = 150
+_MOST_KINDS = 30_000  # each node takes a pass over them
 _WORTHWHILE = 0.8  # a loss must fall to this share for the box to be shrunk again
 
 
@@ -28,8 +30,8 @@ def copies_for_each_kind(problem: Problem) -> float:
 class CountBoxes:
     share = 1.0
 
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self, run: Run, relaxation: Relaxation) -> None:
+        self._run, self._relaxation = run, relaxation
         self._kinds: Kinds | None = None
         self._boxes: list[tuple[float, CriticalKind, Ints]] = []
 
@@ -43,12 +45,16 @@ class CountBoxes:
     def _build(self) -> None:
         run, kinds = self._run, count_kinds(self._run.problem)
         whole = np.stack([0 * kinds.blockable, kinds.blockable])
-        if not run.fits(2 * whole.nbytes * stack_size(whole) * run.threads):
-            return
         run.enter("planes")
-        for kind in np.flatnonzero(kinds.problem.weights).tolist():
+        criticals = critical_items_below(self._relaxation, run.cutoff)
+        for kind in np.unique(np.searchsorted(kinds.starts, criticals, side="right") - 1).tolist():
             run.check()
+            run.work += _KIND_WORK * kinds.copies.size
             self._boxes += self._narrowed(kinds, critical_kind(kinds, kind), whole.copy())
+            depth = max((stack_size(box) for _, _, box in self._boxes[-1:]), default=0)
+            if not run.fits(whole.nbytes * (2 * len(self._boxes) + depth * run.threads)):
+                self._boxes = []
+                return
         self._boxes.sort(key=lambda each: each[0])
         self._kinds = kinds
         run.note_root(min([run.cutoff, *(math.ceil(bound) for bound, _, _ in self._boxes)]))

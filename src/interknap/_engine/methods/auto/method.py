@@ -36,7 +36,7 @@ def schedule_families(run: Run, relaxation: Relaxation) -> None:
     families += [FullTable(run, relaxation, orders) for orders in (by_ratio, large_first)]
     copies = copies_for_each_kind(problem)
     if copies >= _SOME_COPIES:
-        families.insert(0, CountBoxes(run))
+        families.insert(0, CountBoxes(run, relaxation))
     if copies < _MANY_COPIES:
         families.append(TailTable(run))
     Schedule(run, families).play()

@@ -5,7 +5,7 @@ import numpy as np
 from interknap._engine.parts.table.grid import Units
 from interknap._engine.parts.table.heads import BOUNDARY, DROP, FLIP, FRAME, PROBE, Heads, add_drop
 from interknap._engine.parts.table.search import SharedTable, TableSearch
-from interknap._engine.parts.tail.pricing import Pricing, leanings
+from interknap._engine.parts.tail.pricing import leanings
 from interknap._engine.parts.tail.regions import Region
 from interknap._engine.parts.tail.shape import least_losing
 from interknap._engine.parts.tail.subproblem import Subproblem
@@ -17,7 +17,6 @@ _SETUP_WORK = 250_000
 
 
 def region_search(
-    pricing: Pricing,
     subproblem: Subproblem,
     shared: SharedTable,
     first: int,
@@ -25,6 +24,7 @@ def region_search(
 ) -> TableSearch:
     """`first` is the subproblem's item in the table's first layer."""
     problem, items, crossings = subproblem.problem, subproblem.items, region.crossings
+    pricing = region.pricing
     boundary, weight_unit = int(crossings[0]["boundary"]), shared.grid.units.weight
     leaning = leanings(pricing.head, boundary, region.prices)
     prefers_block, is_open = leaning < 0, np.abs(leaning) <= pricing.most - region.bound

@@ -1,10 +1,11 @@
 """Find planes for lists of crossings, and apply them."""
 
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from interknap._engine.parts.linear.lp import Relaxation
+from interknap._engine.parts.linear.lp import NEVER, Relaxation
 from interknap._engine.parts.tail.crossings import (
     CountRange,
     Prices,
@@ -47,6 +48,13 @@ class Pricing:
         self.run, self.head, self.most = run, head, float(target - 1)
         self.any_count = CountRange(0, head.profits.size)
         self._scratch = new_scratch()
+
+    def with_fixed(self, item: int, block: bool) -> Self:
+        """For the blockings that make this choice. Its lists must have only one boundary item."""
+        other, bars = copy(self), self.head.bars.copy()
+        bars[item] = -NEVER if block else NEVER
+        other.head = self.head._replace(bars=bars)
+        return other
 
     def prices(self, crossings: Records, counts: CountRange, budget_price: float = -1.0) -> Prices:
         """The best for the least of these crossings, which have the same boundary item."""

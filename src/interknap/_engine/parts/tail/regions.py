@@ -4,6 +4,7 @@ docs/algorithm.md: "Regions".
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +14,14 @@ from interknap._engine.parts.tail.pricing import Group, Pricing, leanings
 from interknap._engine.problem import Records
 
 _FEW_HEADS = np.log(3e5)  # which take about as long to enumerate as a split does
-_GAIN = np.log(3)  # a split must divide the heads by this much
-_SPLIT_FIELDS = "least_budget", "least_room"
-_STRETCHES = (2.0, 8.0, 32.0, 128.0)
-_COLDNESS = np.array([[1.0], [3], [6], [12], [24], [48]])
+_LARGE = 3  # times the usual item that may be flipped
+_STRETCHES = (2.0, 8.0, 32.0, 128.0)  # of the price on budget
+_COLDNESS = np.array([[1.0], [3], [6], [12], [24], [48]])  # exponents for the estimate
 _ESTIMATE_WORK = 60_000
 
 
 class Region(NamedTuple):
+    pricing: Pricing  # whose head has the items fixed that splits have decided
     crossings: Records
     counts: CountRange
     prices: Prices
@@ -29,17 +30,18 @@ class Region(NamedTuple):
 
 
 def regions(pricing: Pricing, group: Group, may_split: bool) -> Iterator[Region | None]:
-    """Regions that hold every live blocking of a group that has one boundary item, overwriting it.
+    """Regions that hold every live blocking of a group with one boundary item, overwriting it.
 
     None stands for the work of a split.
     """
     waiting = [whole] if (whole := _region(pricing, *group)) else []
     while waiting:
         region = waiting.pop()
-        for field in _SPLIT_FIELDS if may_split and region.log_heads > _FEW_HEADS else ():
-            halves = _halves(pricing, region, field)
+        for split, gain in _SPLITS if may_split and region.log_heads > _FEW_HEADS else ():
+            if (halves := split(region)) is None:
+                continue
             yield None
-            if halves is not None and _log_heads(halves) < region.log_heads - _GAIN:
+            if _log_heads(halves) < region.log_heads - gain:
                 waiting += sorted(halves, key=lambda half: -half.bound)
                 break
         else:
@@ -61,7 +63,7 @@ def _priced(
     shares = regrets[regrets <= pricing.most - bound] / (pricing.most - bound + 1e-9)
     estimates = _COLDNESS[:, 0] + np.log1p(np.exp(-_COLDNESS * shares)).sum(axis=1)
     pricing.run.work += _ESTIMATE_WORK + 60 * shares.size
-    return Region(crossings, counts, prices, bound, float(estimates.min()))
+    return Region(pricing, crossings, counts, prices, bound, float(estimates.min()))
 
 
 def _region(pricing: Pricing, crossings: Records, counts: CountRange) -> Region | None:
@@ -97,13 +99,35 @@ def _stretched(pricing: Pricing, region: Region) -> Region | None:
     return region
 
 
-def _halves(pricing: Pricing, region: Region, field: str) -> list[Region] | None:
+def _by_field(field: str, region: Region) -> list[Region] | None:
     values = region.crossings[field]
     is_low = values <= values.min() // 2 + values.max() // 2
     if is_low.all() or not is_low.any():
         return None
-    halves = (
-        _region(pricing, select(region.crossings, half), region.counts)
-        for half in (is_low, ~is_low)
+    halves = (select(region.crossings, half) for half in (is_low, ~is_low))
+    return list(filter(None, (_region(region.pricing, half, region.counts) for half in halves)))
+
+
+def _by_large_item(region: Region) -> list[Region] | None:
+    """A plane may take a fraction of a large item, which many small flips must then make up for."""
+    pricing, boundary = region.pricing, int(region.crossings[0]["boundary"])
+    shares = np.abs(leanings(pricing.head, boundary, region.prices)) / (
+        pricing.most - region.bound + 1e-9
     )
-    return [half for half in halves if half]
+    if not (items := np.flatnonzero(shares < 1)).size:
+        return None
+    weights, costs = pricing.head.weights[items] + 1, pricing.head.costs[items]
+    sizes = (weights / np.median(weights) + costs / np.median(costs)) / 2 * (1 - shares[items])
+    if sizes.max() < _LARGE:
+        return None
+    halves = (pricing.with_fixed(int(items[sizes.argmax()]), block) for block in (False, True))
+    return list(filter(None, (_region(x, select(region.crossings), region.counts) for x in halves)))
+
+
+# Each with the logarithm of the factor by which it must divide the heads. An item's split also
+# makes more heads reach the boundary item, which their number does not show.
+_SPLITS = (
+    (_by_large_item, 0.0),
+    (partial(_by_field, "least_budget"), np.log(3)),
+    (partial(_by_field, "least_room"), np.log(3)),
+)

@@ -12,6 +12,7 @@ from interknap._engine.problem import Ints, Problem, Records
 # Blockable items after the last boundary item, beside twice those that the budget buys. More
 # give exact fills that the leader cannot spoil, but exact rooms matter more.
 _MOST_LATER = 600
+_FILLINGS = 3  # times the room, which the later items should weigh
 _SAFE_ITEMS = 400  # unblockable ones, each of which takes a single row
 _NEAR = 20  # items after the last boundary item that count as usual
 _ROWS_FOR_A_BLOCK = 3  # with fewer, most items would be free to block
@@ -47,12 +48,13 @@ def tail_grid(
     rates = profits[[first, *put_off]] / np.maximum(1, weights[[first, *put_off]])
     top = min(int(profits.sum()), int(room * (rates[0] + np.median(rates)) / 2) + 1)
 
+    # Where most items are far lighter than the room, it takes many of them to fill it.
+    fillers = _FILLINGS * room / (float(np.median(weights[later])) + 1) if later.size else 0
+    fewest = max(reserve.later_items, min(_MOST_LATER, int(fillers)))
     coarsest = max(1.0, usual_cost / _ROWS_FOR_A_BLOCK)
     row_size = (capacity + 1) * (2 if top < 1 << 16 else 4 if top < 1 << 32 else 8)
     layers = size / row_size / (budget // coarsest + 1)  # that exact rooms would allow
-    count = min(
-        blockable.size - bought, max(reserve.later_items, min(_MOST_LATER, int(layers) - fixed))
-    )
+    count = min(blockable.size - bought, max(fewest, min(_MOST_LATER, int(layers) - fixed)))
     if _STRETCH_FOR_EXACT * layers >= fixed + count:
         rows = size / row_size / (fixed + count)
         units = Units(cost=int(min(coarsest, math.ceil((budget + 1) / rows))))

@@ -134,7 +134,5 @@ class TailStages:
         for group in sorted(live, key=lambda each: each.bound):
             pricing = Pricing(self._run, self._head, min(target, self._run.cutoff))
             for region in regions(pricing, group, may_split):
-                yield region and region_search(
-                    pricing, self._subproblem, table, self._first, region
-                )
+                yield region and region_search(self._subproblem, table, self._first, region)
             yield None
