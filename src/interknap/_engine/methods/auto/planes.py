@@ -12,7 +12,7 @@ from interknap._engine.parts.planes.search import PlaneSearch
 from interknap._engine.parts.search.rounds import Searches
 from interknap._engine.run import Run
 
-_DETAILS = (Detail(20, 128), Detail(80, 512))
+_DETAILS = (Detail(20, 128), Detail(80, 512), Detail(400, 2048))
 # What planes have not closed in a few milliseconds, a table nearly always closes sooner.
 _QUICK, _LATE_SHARE = 5_000_000, 0.1
 _SLICE = 2_000_000

@@ -67,7 +67,7 @@ def try_leaves(problem: Problem, leaves: Leaves, core: Core, tally: Records, tar
         return NEEDS_SETTLING
     trace(leaves.blocked, core, leaves.packed)
     tally[0]["leaves"] += 1
-    tally[0]["work"] += STEP_WORK * core.progress[0]["work"] + _LEAF_WORK
+    tally[0]["work"] += STEP_WORK * core.progress[0]["work"] + _LEAF_WORK + 2 * leaves.blocked.size
     return GOING_ON
 
 

@@ -75,13 +75,13 @@ def _region(pricing: Pricing, crossings: Records, counts: CountRange) -> Region 
     if not crossings.size:
         return None
     region = _priced(pricing, crossings, counts, pricing.prices(crossings, counts))
-    if region is None or region.log_heads <= _FEW_HEADS or counts == pricing.any_count:
+    if region is None or region.log_heads <= _FEW_HEADS:
         return region
     return _stretched(pricing, region)
 
 
 def _stretched(pricing: Pricing, region: Region) -> Region | None:
-    """If all heads of one count earn the same, its best plane has no regrets to prune by.
+    """If all heads of a region earn the same, its best plane has no regrets to prune by.
 
     At a far higher price on budget, the plane says which heads are feasible at all.
     """

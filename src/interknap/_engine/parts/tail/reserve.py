@@ -10,6 +10,7 @@ from interknap._engine.problem import Problem
 from interknap._engine.run import Run
 
 _NEAR = 20  # items on each side of the critical one, which give the usual weight there
+_SLIGHT = 0.15  # of that weight, so that many such items add little to the reserve
 _FIRST, _IN_ORDER, _LAST, _PUT_OFF = range(4)
 
 
@@ -29,8 +30,8 @@ class Reserve(NamedTuple):
 def with_reserve(run: Run, case: Subproblem, freedom: Freedom) -> tuple[Subproblem, Reserve]:
     """The subproblem with some light items moved to its end, and the reserve.
 
-    Dropping one of these makes just enough room for an item that nearly fits. They are of evenly
-    spread weights, dear to block, and lose little if dropped. Any choice is valid.
+    Dropping one of these makes just enough room for an item that nearly fits. Some are of evenly
+    spread weights and dear to block, and some are slight and lose least. Any choice is valid.
     """
     profits, weights, costs, capacity, budget = case.problem
     is_decided = np.ones_like(case.blocked)
@@ -46,9 +47,11 @@ def with_reserve(run: Run, case: Subproblem, freedom: Freedom) -> tuple[Subprobl
     reserve = int(freedom.usual_items * usual)
     head = np.flatnonzero(kept & (weights > 0) & (weights < usual) & (loads < capacity - reserve))
     losses = profits[head] - profits[critical] / max(1, weights[critical]) * weights[head]
+    slightest = head[np.argsort(np.abs(losses), kind="stable")]
     head = head[np.argsort(np.abs(losses) / costs[head], kind="stable")]
     classes = (weights[head] / usual * freedom.light_items).astype(np.int64)
-    light = head[np.unique(classes, return_index=True)[1]]
+    slightest = slightest[weights[slightest] < _SLIGHT * usual][: freedom.light_items]
+    light = np.union1d(head[np.unique(classes, return_index=True)[1]], slightest)
     places = np.full(weights.size, _IN_ORDER)
     is_wanted = np.arange(kept.size) < critical
     if has_incumbent:
