@@ -37,7 +37,7 @@ def subproblems(threads=1):
         rng = random.Random(case.seed)
         for target in case.targets[-1 - case.seed % 2 :][:1]:
             run = Witness(case.problem, threads, target)
-            freedom = Freedom(rng.choice([0, 0, 1]), rng.choice([0, 3]), rng.choice([1.3, 9]), 1)
+            freedom = Freedom(rng.choice([0, 0, 1]), rng.choice([0, 3]), rng.choice([1.3, 9]), 1, 1)
             parts = heavy_cases(run) if case.seed % 3 == 0 else None
             for part in parts or [whole_problem(case.problem)]:
                 part, reserve = with_reserve(run, part, freedom)

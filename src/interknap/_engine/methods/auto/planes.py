@@ -14,7 +14,7 @@ from interknap._engine.run import Run
 
 _DETAILS = (Detail(20, 128), Detail(80, 512), Detail(400, 2048))
 # What planes have not closed in a few milliseconds, a table nearly always closes sooner.
-_QUICK, _LATE_SHARE = 5_000_000, 0.1
+_QUICK, _LATE_SHARE = 5_000_000, 0.25
 _SLICE = 2_000_000
 _PRECISION = 1e-3  # of a plane's prices, as a share of one item's profit
 

@@ -16,7 +16,7 @@ from interknap._engine.parts.tail.subproblem import whole_problem
 from interknap._engine.run import Run
 
 # The last has no heavy cases either, so that nothing is left that could keep it weak for good.
-_FREEDOMS = (Freedom(2, 6, 4, 80), Freedom(3, 12, 10, 400), Freedom(8, 30, math.inf, 400))
+_FREEDOMS = (Freedom(2, 6, 4, 80), Freedom(3, 12, 10, 400, 10), Freedom(8, 30, math.inf, 400, 30))
 _SIZES = [6e6 * 3**stage for stage in range(12)]  # bytes, if every layer were kept
 _EFFORTS = [4e6 * 3**stage for stage in range(12)]  # for probing
 _BYTE_WORK, _STAGE_WORK, _PROBE_WORK = 0.2, 4e6, 2000  # the last is the least for one room

@@ -231,6 +231,7 @@ def step(
             if not node["shape"]:
                 window = path.windows[node["window"]][: _window_size(path, node["room"])]
                 node["shape"] = shape_serial(memo, window)
+                counts["work"] += window.size // 2
             counts["work"] += _MERGE_WORK
             counts["memo_look_ups"] += 1
             if was_closed(memo, _key(levels, path, depth), node["budget"], target):

@@ -19,6 +19,7 @@ class Freedom(NamedTuple):
     light_items: int  # and for so many head items that are put off to the very end
     heavy: float  # items above so many usual weights are packed first or last, so never a boundary
     later_items: int  # the fewest that a table has after its last boundary item
+    slight_items: int = 0  # put off like the light ones
 
 
 class Reserve(NamedTuple):
@@ -50,7 +51,7 @@ def with_reserve(run: Run, case: Subproblem, freedom: Freedom) -> tuple[Subprobl
     slightest = head[np.argsort(np.abs(losses), kind="stable")]
     head = head[np.argsort(np.abs(losses) / costs[head], kind="stable")]
     classes = (weights[head] / usual * freedom.light_items).astype(np.int64)
-    slightest = slightest[weights[slightest] < _SLIGHT * usual][: freedom.light_items]
+    slightest = slightest[weights[slightest] < _SLIGHT * usual][: freedom.slight_items]
     light = np.union1d(head[np.unique(classes, return_index=True)[1]], slightest)
     places = np.full(weights.size, _IN_ORDER)
     is_wanted = np.arange(kept.size) < critical
