@@ -1,5 +1,8 @@
 """Awkward random instances and options for the differential test, and its exhaustive search."""
 
+from contextlib import suppress
+from operator import mul
+
 import numpy as np
 
 import interknap
@@ -54,6 +57,35 @@ def with_forced_items(random, instance):
     return instance.replace(never_block=never, always_block=always, budget=instance.budget + cost)
 
 
+def with_more_rows(random, instance):
+    """More budgets or capacities, some of them repeated or partly zero, or else `max_blocked`."""
+    changes = {"max_blocked": random.choice((None, None, None, 1, 2, 4))}
+    for field, kind in (("weights", "capacity"), ("costs", "budget")):
+        columns, limits = [getattr(instance, field)], [getattr(instance, kind)]
+        for _ in range(random.choice((0, 1, 1, 2, 5))):
+            most, zeros = max(1, *columns[0]), random.choice((0, 0, 0.3))
+            column = [random.randint(1, most) * (random.random() >= zeros) for _ in columns[0]]
+            columns.append(random.choice(columns) if random.random() < 0.15 else column)
+            limits.append(_draw_limit(random, columns[-1], instance.copies))
+        changes |= {field: columns, kind: limits}
+    with suppress(interknap.InputError):  # the forced blocks break a new limit
+        return instance.replace(**changes)
+    return instance.replace(**changes, always_block=None)
+
+
+def rows_of(instance, kind):
+    """Each column of weights, or of costs, with its limit."""
+    columns = instance.weights if kind == "capacity" else instance.costs
+    limits = getattr(instance, kind)
+    rows = zip(columns, limits, strict=True) if isinstance(limits, tuple) else [(columns, limits)]
+    counted = kind == "budget" and instance.max_blocked is not None
+    return [*rows, *[((1,) * len(instance), instance.max_blocked)] * counted]
+
+
+def keeps_to(instance, kind, counts):
+    return all(sum(map(mul, column, counts)) <= limit for column, limit in rows_of(instance, kind))
+
+
 def _draw_limit(random, column, copies):
     units = np.repeat(column, copies or 1).tolist()
     kind = random.random()
@@ -99,12 +131,10 @@ class Exhaustive:
 
     def __init__(self, instance):
         self._copies = instance.copies or (1,) * len(instance)
-        profits, weights, costs = (
-            _subset_sums(np.repeat(getattr(instance, name), self._copies)) for name in COLUMNS
-        )
+        profits = _subset_sums(np.repeat(instance.profits, self._copies))
         if instance.gamma:
             profits -= _worst_falls(np.repeat(instance.deviations, self._copies), instance.gamma)
-        best = np.where(weights <= min(instance.capacity, 2**62), profits, 0)
+        best = np.where(self._within(instance, "capacity"), profits, 0)
         for bit in range(sum(self._copies)):
             halves = best.reshape(-1, 2, 2**bit)
             np.maximum(halves[:, 0], halves[:, 1], out=halves[:, 1])
@@ -113,9 +143,9 @@ class Exhaustive:
             self._subset([n * (at in items) for at, n in enumerate(self._copies)])
             for items in (instance.always_block, instance.never_block)
         )
-        subsets = np.arange(costs.size)
+        subsets = np.arange(profits.size)
         allowed = (subsets & (self._always | never)) == self._always
-        allowed &= costs <= min(instance.budget, 2**62)
+        allowed &= self._within(instance, "budget")
         least = np.where(allowed, self._by_blocking, 2**62)
         for bit in range(sum(self._copies)):
             halves = least.reshape(-1, 2, 2**bit)
@@ -133,6 +163,10 @@ class Exhaustive:
         spent = _subset_sums(np.repeat(costs, self._copies))
         allowed = (spent <= budget) & (np.arange(spent.size) & self._always == 0)
         return int(self._by_protection[allowed].max())
+
+    def _within(self, instance, kind):
+        sums = ((_subset_sums(np.repeat(x, self._copies)), y) for x, y in rows_of(instance, kind))
+        return np.all([amounts <= min(limit, 2**62) for amounts, limit in sums], axis=0)
 
     def _subset(self, counts):
         subset, first = 0, 0

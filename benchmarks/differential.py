@@ -20,8 +20,10 @@ from cases import (
     best_reply,
     draw_instance,
     draw_options,
+    keeps_to,
     with_deviations,
     with_forced_items,
+    with_more_rows,
 )
 from common import print_machine, section
 
@@ -33,7 +35,7 @@ SMALL_METHODS = ("auto",) * 10 + ("comb", "comb", "comb-weak", "comb-greedy", "g
 HEURISTICS = ("greedy", "approx")
 MEMORY = 200 * 10**6
 SECONDS = 2
-CHUNKS = {"small": 500, "medium": 20, "uncertain": 200, "protection": 100}
+CHUNKS = {"small": 500, "medium": 20, "uncertain": 200, "protection": 100, "rows": 100}
 FIELDS = (
     *COLUMNS,
     "capacity",
@@ -43,6 +45,7 @@ FIELDS = (
     "always_block",
     "deviations",
     "gamma",
+    "max_blocked",
 )
 RANGES = (3, 10, 30, 100, 100, 1000, 10**6, 10**14)
 MOST_GROWTH = 10 * 10**6
@@ -85,8 +88,8 @@ def broken_promises(instance, result, options, value_of):
     allowed |= {"interrupted"} if "on_progress" in options else set()
     promises = {
         "counts are possible": all(min(x, y) >= 0 and x + y <= most for x, y, most in counts),
-        "within budget": sum(map(mul, instance.costs, result.blocked)) <= instance.budget,
-        "within capacity": sum(map(mul, instance.weights, result.packed)) <= instance.capacity,
+        "within budget": keeps_to(instance, "budget", result.blocked),
+        "within capacity": keeps_to(instance, "capacity", result.packed),
         "value covers the best reply": earned <= value and (value <= result.value or not is_result),
         "the worst falls are named": sum(map(mul, instance.deviations or (), result.fallen or ()))
         == fall,
@@ -148,10 +151,18 @@ def medium_case(random, findings, dcs_seconds):
 
 def uncertain_case(random, findings, dcs_seconds):
     instance = with_deviations(random, draw_instance(random, range(1, 15), RANGES))
-    instance = with_forced_items(random, instance)
+    return exhaustive_case(random, findings, "uncertain", with_forced_items(random, instance))
+
+
+def rows_case(random, findings, dcs_seconds):
+    instance = with_forced_items(random, draw_instance(random, range(1, 17), RANGES))
+    return exhaustive_case(random, findings, "rows", with_more_rows(random, instance))
+
+
+def exhaustive_case(random, findings, kind, instance):
     yield instance
     truth, options = Exhaustive(instance), draw_options(random)
-    result = attempt(instance, findings, "uncertain", "auto", options)
+    result = attempt(instance, findings, kind, "auto", options)
     broken = broken_promises(instance, result, options, truth.value)
     if not max(lower_bounds(result)) <= truth.optimum <= result.value:
         broken.append(f"the bounds bracket the optimum {truth.optimum}")
@@ -210,6 +221,7 @@ CASES = {
     "medium": medium_case,
     "uncertain": uncertain_case,
     "protection": protection_case,
+    "rows": rows_case,
 }
 
 
@@ -233,6 +245,7 @@ def parse_arguments():
         ("--medium", 5_000, "instances of 15 to 40 items, across auto, comb and dcs"),
         ("--uncertain", 20_000, "instances with uncertain profits, against exhaustive search"),
         ("--protection", 10_000, "instances to protect, against exhaustive search"),
+        ("--rows", 10_000, "instances with several budgets or capacities, likewise"),
         ("--memory-solves", 10_000, "solves in one process, over which memory must stay flat"),
         ("--dcs-seconds", 0.15, "the time limit of dcs on a medium instance"),
         ("--seed", 0, "another seed gives other instances"),

@@ -19,7 +19,8 @@ SAMPLES = Path(__file__).parent / "samples"
 
 SIGNATURES = {
     "Instance": "profits, weights, costs, capacity, budget, copies=None, names=None, *, "
-    "round_to=None, never_block=None, always_block=None, deviations=None, gamma=None",
+    "round_to=None, never_block=None, always_block=None, deviations=None, gamma=None, "
+    "max_blocked=None",
     "batch": "paths, out, *, methods='auto', threads=1, time_limit=None, gap=0, "
     "memory_limit=None, workers=None, scheduler=None, check=None, on_progress=None,"
     " **reading",
@@ -55,19 +56,20 @@ ATTRIBUTES = {
     "BatchResult": "checked disagreements resumed runs",
     "Block": "cost count forced gain item name",
     "Cheapest": "blocked cost cost_bound packed seconds status value value_is_exact fallen",
-    "Evaluation": "blocked cost feasible packed value value_is_exact fallen",
+    "Evaluation": "blocked cost feasible packed value value_is_exact fallen uses",
     "Explanation": "blocks seconds status value what_ifs",
     "Frontier": "points seconds status",
     "FrontierPoint": "blocked bound budget value",
     "Heatmap": "budgets capacities results",
     "Instance": "budget capacity copies costs names profits replace weights never_block "
-    "always_block deviations gamma",
+    "always_block deviations gamma max_blocked",
     "Progress": "bound nodes phase seconds value",
     "Protection": "blocked bound budget cost fallen gap history packed protected seconds status "
     "value value_is_exact",
     "Result": "blocked bound gap method packed seconds stats status value value_is_exact fallen",
     "Stats": "greedy_value history leaves lp_bound nodes phase_seconds root_bound "
     "root_seconds table_bytes table_cells",
+    "Use": "kind limit name used",
     "WhatIf": "affordable forced_in item kept_out name",
 }
 
@@ -75,7 +77,8 @@ READING = (
     "--budget --capacity --copies-column --cost-column --decimal --encoding "
     "--format --keep-row --name-column --profit-column --round-to --sheet "
     "--skip-row --weight-column --unit-costs --never-block --always-block "
-    "--never-block-column --always-block-column --gamma --deviation --deviation-column"
+    "--never-block-column --always-block-column --gamma --deviation --deviation-column "
+    "--max-blocked"
 )
 FLAGS = {
     "solve": "--aux --gap --index --json --memory-limit --method --out --plot --start "
@@ -107,6 +110,7 @@ ANSWER_KEYS = {
     "check plan.csv": "format_version feasible cost value blocked packed value_is_exact "
     "claimed_value claim_holds",
     "solve --deviation 10% --gamma 1": f"{RESULT} fallen",
+    "solve --max-blocked 1": f"{RESULT} uses",
     "protect --protect 1": "format_version status value bound gap protected cost budget blocked "
     "packed value_is_exact seconds history",
 }
@@ -162,7 +166,7 @@ def test_the_functions_keep_their_signatures():
     assert {name: signature(getattr(interknap, name)) for name in SIGNATURES} == SIGNATURES
     assert ReadOptions.__optional_keys__ == words(
         "format capacity budget round_to encoding columns decimal sheet skip_rows keep_rows "
-        "costs never_block always_block deviations gamma"
+        "costs never_block always_block deviations gamma max_blocked"
     )
 
 

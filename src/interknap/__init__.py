@@ -16,6 +16,7 @@ if _TYPE_CHECKING:
     from interknap._model.instance import Instance
     from interknap._model.protection import Protection
     from interknap._model.result import Progress, Result, Stats, Status
+    from interknap._model.rows import Use
     from interknap._plots.answers import plot_bounds, plot_frontier, plot_items
     from interknap._plots.experiments import plot_heatmap, plot_profile, plot_root_bounds
     from interknap._questions.cheapest import Cheapest, cheapest
@@ -44,6 +45,7 @@ __all__ = [
     "Result",
     "Stats",
     "Status",
+    "Use",
     "WhatIf",
     "batch",
     "cheapest",
@@ -88,6 +90,7 @@ _HOMES = {
     "Result": "_model.result",
     "Stats": "_model.result",
     "Status": "_model.result",
+    "Use": "_model.rows",
     "WhatIf": "_questions.explain",
     "batch": "_experiments.batch",
     "cheapest": "_questions.cheapest",

@@ -1,4 +1,4 @@
-"""From whole numbers to an answer, for uncertain profits and for protection."""
+"""From whole numbers to an answer, for uncertain profits, several rows and protection."""
 
 from collections.abc import Callable
 from typing import Generic, TypeVar
@@ -18,6 +18,7 @@ from interknap._model.instance import Scaled
 from interknap._model.numbers import scale_down, unscale
 from interknap._model.protection import Protection
 from interknap._model.result import Number, PhaseSeconds, Progress, Result, Stats, Status
+from interknap._model.scaled import refuse_more_rows
 
 Searcher = TypeVar("Searcher", Search, Protector)
 
@@ -83,7 +84,7 @@ class _Course(Generic[Searcher]):
             self._on_progress(progress)
 
 
-def solve_uncertain(
+def solve_neighbour(
     scaled: Scaled,
     *,
     method: str,
@@ -96,8 +97,9 @@ def solve_uncertain(
     known_bound: int = 0,
     target: int | None = None,
 ) -> Result:
-    """`solve_scaled`, where some profit may fall."""
+    """`solve_scaled`, where some profit may fall or there are several rows."""
     if method != "auto":
+        refuse_more_rows(scaled, f"method: {method}", "use auto")
         raise InputError(f"method: {method} cannot take uncertain profits; use auto")
     limits, goal, phase = (
         Limits(time_limit, threads, memory_limit),
@@ -106,10 +108,16 @@ def solve_uncertain(
     )
     course: _Course[Search] = _Course(phase, scaled.profit_scale, limits, on_progress)
     first = None if start is None else np.array(start, np.int64)
-    search = course.run(
-        lambda on_change: Search(Uncertain(scaled), _blockings(scaled), limits, goal, on_change),
-        lambda search: search.solve(first, known_bound),
-    )
+
+    def make(on_change: Callable[[], None] | None) -> Search:
+        if scaled.has_more_rows:  # imported here, so that other solves start no later for it
+            from interknap._engine.neighbours.rows.method import RowSearch
+            from interknap._engine.neighbours.rows.reduction import rows_of
+
+            return RowSearch(rows_of(scaled), _blockings(scaled), limits, goal, on_change)
+        return Search(Uncertain(scaled), _blockings(scaled), limits, goal, on_change)
+
+    search = course.run(make, lambda search: search.solve(first, known_bound))
     best, effort, seconds = search.best, search.effort, limits.seconds()
     result = Result(
         status=search.bracket.status(),

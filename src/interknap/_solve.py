@@ -10,13 +10,13 @@ from interknap._engine.methods import METHODS
 from interknap._engine.presolve import Presolved, presolve, unsolved
 from interknap._engine.run import Goal, Run, Stop
 from interknap._model.arguments import check_callback
-from interknap._model.blocking import Blocking, start_counts
+from interknap._model.blocking import Blocking, described, start_counts
 from interknap._model.errors import Interrupted
 from interknap._model.instance import Instance, Scaled, scaled_of
 from interknap._model.numbers import unscale
 from interknap._model.options import check_options
 from interknap._model.result import Number, PhaseSeconds, Progress, Result, Stats, Status
-from interknap._neighbours import solve_uncertain
+from interknap._neighbours import solve_neighbour
 
 
 def solve(
@@ -73,7 +73,7 @@ def solve(
         start=None if start is None else start_counts(instance, start),
         on_progress=on_progress,
     )
-    return result._named(instance.names)
+    return described(instance, result)
 
 
 def solve_scaled(
@@ -96,9 +96,10 @@ def solve_scaled(
     """
     check_options(method, time_limit, gap, threads, memory_limit)
     check_callback(on_progress)
-    solver = _solve_plain if scaled.deviations is None else solve_uncertain
+    is_plain = scaled.deviations is None and not scaled.has_more_rows
+    solver = _solve_plain if is_plain else solve_neighbour
     chosen = partial(solver, method=method, gap=gap, threads=threads, memory_limit=memory_limit)
-    if solver is _solve_plain and (scaled.never or scaled.always):
+    if is_plain and (scaled.never or scaled.always):
         chosen = partial(solve_forced, solve=chosen)
     return chosen(
         scaled,
@@ -201,6 +202,8 @@ def _result(run: Run, presolved: Presolved, scaled: Scaled, method: str) -> Resu
 
 def precompile() -> None:
     """Compile or load every kernel."""
+    from interknap._engine.neighbours.rows.warm_up import warm_up_rows
     from interknap._engine.warm_up import warm_up
 
     warm_up()
+    warm_up_rows()

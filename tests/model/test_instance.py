@@ -59,7 +59,7 @@ def test_any_container_of_the_same_numbers_gives_an_equal_instance(profits):
         ({"profits": {4, 5}}, "profits must be a list"),
         ({"profits": np.ones((2, 1))}, "not shape (2, 1)"),
         ({"capacity": -1}, "capacity is negative"),
-        ({"budget": [3]}, "budget must be a number"),
+        ({"budget": [[3]]}, "budget must be a number"),
         ({"copies": [1, 1.5]}, "copies[1] is 1.5"),
         ({"names": ["a", "\ud800"]}, "names[1] must be text"),
         ({"weights": [2**61, 1]}, "limit of 2**61 (about 2.3e18) at weights[1]"),

@@ -63,16 +63,16 @@ def test_the_example_compiles_nothing_and_imports_no_numba(tmp_path):
 
 
 def unlisted_calls():
-    """The kernels, and the signatures in many kinds of solve, that `warm_up` does not reach."""
+    """The kernels, and the signatures in many kinds of solve, that `precompile` does not reach."""
     import pkgutil
 
     for module in pkgutil.walk_packages(interknap.__path__, "interknap."):
         __import__(module.name)
-    from interknap._engine.warm_up import warm_up
     from interknap._runtime import compiler, native
     from interknap._runtime.kernel import KERNELS
+    from interknap._solve import precompile
 
-    listed, made = set(compiler.list_calls(warm_up)), set()
+    listed, made = set(compiler.list_calls(precompile)), set()
     compiled = [each.__name__ for each in KERNELS if each.signatures]
 
     def note(kernel):
@@ -90,6 +90,7 @@ def unlisted_calls():
             for method in ("auto", "comb", "comb-weak", "comb-greedy", "approx", "dcs"):
                 if method != "dcs" or most == 20:
                     interknap.solve(each, method, time_limit=0.2, memory_limit=10**8, threads=2)
+        interknap.solve(instance.replace(max_blocked=3), time_limit=0.2)
     answers()
     assert len(made) > len(KERNELS) / 2
     return {

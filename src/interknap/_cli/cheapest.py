@@ -10,7 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from interknap._cli.idle_blocks import search_options, without_idle_blocks
-from interknap._cli.instance_options import add_instance_arguments, load_instance
+from interknap._cli.instance_options import add_instance_arguments, load_instance, vary_first_budget
 from interknap._cli.outputs import add_output_arguments, check_outputs, deliver, until_interrupted
 from interknap._cli.solve_options import add_solve_arguments
 
@@ -25,7 +25,8 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
         "cheapest",
         help="find the cheapest blocking that holds the follower to a profit",
         description="Find the cheapest blocking against which the follower earns at most a "
-        "given profit. The instance's budget plays no part, so a table need not have one.",
+        "given profit. The instance's budget plays no part, so a table need not have one. Of "
+        "several budgets, the first is minimised and the others are kept.",
     )
     add_instance_arguments(parser)
     parser.add_argument(
@@ -57,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     check_outputs(args)
     if args.out:
         answer_format(args.out)
-    args.budget = args.budget or "100%"  # it plays no part, but must cover the forced blocks
+    vary_first_budget(args, "100%")  # it plays no part, but must cover the forced blocks
     instance = load_instance(args)
     with live_line(describe_share) as show:
         work = partial(cheapest, instance, args.at_most, on_progress=show, **search_options(args))
@@ -68,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
     deliver(
         args,
         summary=partial(_summarise, instance, answer, args.at_most),
-        record=partial(answer_to_dict, answer),
+        record=partial(answer_to_dict, instance, answer),
         write=lambda path: write_plan(path, instance, answer),
         panels=[partial(plot_items, instance, answer)],
     )

@@ -25,7 +25,7 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
         "check",
         help="test a plan, and find the follower's best reply to it",
         description="Test a plan against the budget, and find the follower's best reply. This "
-        "does not prove that no plan is better. The exit code is 1 if the plan is over the "
+        "does not prove that no plan is better. The exit code is 1 if the plan is over a "
         "budget, breaks a rule on forced items, or states a value that is not the follower's best "
         "profit.",
     )
@@ -53,7 +53,9 @@ def run(args: argparse.Namespace) -> int:
     deliver(
         args,
         summary=partial(_summarise, instance, found, claim, holds),
-        record=lambda: answer_to_dict(found) | {"claimed_value": claim, "claim_holds": holds},
+        record=lambda: (
+            answer_to_dict(instance, found) | {"claimed_value": claim, "claim_holds": holds}
+        ),
         panels=[partial(plot_items, instance, found)],
     )
     return code or (0 if found.feasible and holds is not False else PLAN_FAILS)
@@ -82,15 +84,20 @@ def _summarise(
     instance: Instance, found: Evaluation, claim: Number | None, holds: bool | None
 ) -> str:
     from interknap._cli import summary
-    from interknap._model.blocking import broken_rules
+    from interknap._model.blocking import broken_rules, overspent
     from interknap._model.numbers import spell
 
-    cost = f"it costs {spell(found.cost)}, and the budget is {spell(instance.budget)}"
+    broken = broken_rules(instance, found.blocked)
+    if found.uses:
+        over = overspent(instance, found.blocked)
+        cost = f"it is over {len(over) or 'none'} of the leader's limits"
+        broken = over + broken
+    else:
+        cost = f"it costs {spell(found.cost)}, and the budget is {spell(instance.budget)}"
     facts = [
         ("Feasible", f"{'yes' if found.feasible else 'NO'} ({cost})"),
         ("Value", summary.value_text(found)),
     ]
-    broken = broken_rules(instance, found.blocked)
     facts[1:1] = [("Breaks", rule) for rule in broken[: summary.MOST_ROWS]]
     if claim is not None:
         verdict = {True: "confirmed", False: "WRONG for this instance", None: "not tested"}[holds]

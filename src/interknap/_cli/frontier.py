@@ -8,7 +8,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from interknap._cli.idle_blocks import search_options, without_idle_blocks
-from interknap._cli.instance_options import add_instance_arguments, load_instance
+from interknap._cli.instance_options import add_instance_arguments, load_instance, vary_first_budget
 from interknap._cli.outputs import add_output_arguments, check_outputs, deliver, until_interrupted
 from interknap._cli.solve_options import add_solve_arguments, positive_integer
 
@@ -49,6 +49,7 @@ def run(args: argparse.Namespace) -> int:
     check_outputs(args)
     if args.out:
         answer_format(args.out)
+    vary_first_budget(args)
     instance = load_instance(args)
     with live_line(describe_share) as show:
         options = search_options(args)
@@ -61,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
     deliver(
         args,
         summary=partial(_summarise, instance, points),
-        record=partial(answer_to_dict, points),
+        record=partial(answer_to_dict, instance, points),
         write=lambda path: write_frontier(path, instance, points),
         panels=[partial(plot_frontier, points)],
     )

@@ -8,6 +8,7 @@ from pathlib import Path
 from interknap._cli.bar import progress_bar
 from interknap._cli.instance_options import add_instance_arguments, load_instance
 from interknap._cli.solve_options import add_solve_arguments, positive_integer, solve_options
+from interknap._formats.options import FirstLimit
 
 
 def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
@@ -34,7 +35,9 @@ def run(args: argparse.Namespace) -> int:
 
     if args.plot:
         image_format(args.plot)  # fail before the work, not after it
-    args.capacity, args.budget = "0", "100%"  # the grid replaces them, so a table may lack them
+    # The grid replaces the limits, so a table may lack them.
+    args.capacity = [FirstLimit("0")] * len(set(args.weight_column or [""]))
+    args.budget = [FirstLimit("100%")] * len(set(args.cost_column or [""]))
     instance = load_instance(args)
     with progress_bar("solve") as advance:
         grid = heatmap(instance, args.steps, on_progress=advance, **solve_options(args))

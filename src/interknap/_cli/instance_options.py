@@ -10,7 +10,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from interknap._formats.options import OPTIONAL_FIELDS, READ_FORMATS, TABLE_FIELDS, ReadOptions
+from interknap._formats.options import (
+    OPTIONAL_FIELDS,
+    READ_FORMATS,
+    REPEATABLE_FIELDS,
+    TABLE_FIELDS,
+    FirstLimit,
+    ReadOptions,
+    RepeatedFlag,
+)
 from interknap._model.errors import InputError
 
 if TYPE_CHECKING:
@@ -41,9 +49,12 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> argparse._Argument
     for flag, column in (("--capacity", "weight"), ("--budget", "cost")):
         group.add_argument(
             flag,
+            action="append",
             metavar="AMOUNT",
-            help=f"a number, or a share of the total {column} such as 25%%; overrides the file's",
+            help=f"a number, or a share of the total {column} such as 25%%; overrides the file's. "
+            f"With several columns of {column}s, give it once for each, in their order",
         )
+    group.add_argument("--max-blocked", type=_count, metavar="N", help="block at most N items")
     group.add_argument(
         "--unit-costs", action="store_true", help="every block costs 1, so the budget is a count"
     )
@@ -88,8 +99,12 @@ def _add_table_arguments(group: argparse._ArgumentGroup) -> None:
         optional = "; '' for none" if field in OPTIONAL_FIELDS else ""
         word = field.replace("_", "-")
         what = f"a yes/no column for --{word}" if "block" in word else f"the {field}"
+        repeats = field in REPEATABLE_FIELDS
         group.add_argument(
-            f"--{word}-column", metavar="HEADER", help=f"the header of {what}{optional}"
+            f"--{word}-column",
+            action="append" if repeats else "store",
+            metavar="HEADER",
+            help=f"the header of {what}{optional}" + "; repeat it for several limits" * repeats,
         )
     group.add_argument(
         "--decimal",
@@ -110,10 +125,13 @@ def _add_table_arguments(group: argparse._ArgumentGroup) -> None:
 def read_options(args: argparse.Namespace) -> ReadOptions:
     """The keyword arguments of `read` and `read_all` that the flags stand for."""
     headers = {field: getattr(args, f"{field}_column") for field in TABLE_FIELDS}
+    for field in REPEATABLE_FIELDS:
+        headers[field] = _one_or_all(headers[field] and list(dict.fromkeys(headers[field])))
     return ReadOptions(
         format=args.format,
-        capacity=args.capacity,
-        budget=args.budget,
+        capacity=_one_or_all(args.capacity),
+        budget=_one_or_all(args.budget),
+        max_blocked=args.max_blocked,
         costs=1 if args.unit_costs else None,
         never_block=args.never_block,
         always_block=args.always_block,
@@ -127,6 +145,16 @@ def read_options(args: argparse.Namespace) -> ReadOptions:
         skip_rows=args.skip_row,
         keep_rows=args.keep_row,
     )
+
+
+def _one_or_all(given: list[str] | None) -> Any:
+    return given and (RepeatedFlag(given) if len(given) > 1 else given[0])
+
+
+def vary_first_budget(args: argparse.Namespace, default: str | None = None) -> None:
+    """For a command that varies the first budget: one ``--budget`` leaves a file its others."""
+    given = args.budget or ([default] if default else [])
+    args.budget = [FirstLimit(given[0])] if len(given) == 1 else args.budget
 
 
 def load_instance(args: argparse.Namespace) -> Instance:

@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
     deliver(
         args,
         summary=partial(_summarise, instance, answer),
-        record=partial(answer_to_dict, answer),
+        record=partial(answer_to_dict, instance, answer),
         write=lambda path: write_plan(path, instance, answer),
         panels=[partial(plot_items, instance, answer), partial(plot_bounds, answer)],
     )

@@ -75,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
     deliver(
         args,
         summary=summary,
-        record=partial(answer_to_dict, result, explanation),
+        record=partial(answer_to_dict, instance, result, explanation),
         write=lambda path: write_explained_plan(path, instance, result, explanation),
         panels=[partial(plot_items, instance, result), partial(plot_bounds, result)],
     )

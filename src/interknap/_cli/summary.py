@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 MOST_ROWS = 20
 _NAME_WIDTH = 36
+_MOST_COLUMNS = 7  # more would not fit a terminal, so the weights and costs are left out
 
 STOPS = {
     Status.FEASIBLE: "this method found a blocking but no proof",
@@ -56,16 +57,23 @@ def facts(*pairs: tuple[str, str]) -> str:
 
 def plan_text(instance: Instance, plan: Plan, *, with_budget: bool = True) -> str:
     """What each player takes and uses. Long lists show their most profitable items."""
-    from interknap._model.blocking import cost_of
+    from interknap._model.blocking import uses_of
 
     scaled = instance._scaled
-    cost = spell(cost_of(instance, plan.blocked))
-    weight = spell(unscale(int(scaled.weights @ plan.packed), scaled.weight_scale))
-    budget = f" of the budget of {spell(instance.budget)}" if with_budget else ""
-    capacity = f" of the capacity of {spell(instance.capacity)}"
+    spent: list[str] = []
+    used: list[str] = []
+    for limit, use in uses_of(instance, plan):
+        whole = f" of the {_printable(limit.title)} of {spell(limit.amount)}"
+        if limit.kind == "capacity":
+            used.append(f"using {spell(use)}{whole}")
+        elif limit.kind == "budget":
+            varied = f" in {_printable(limit.name)}" if limit.name else ""
+            spent.append(f"costing {spell(use)}{whole if with_budget or spent else varied}")
+        else:
+            spent.append(f"{spell(use)} of at most {spell(limit.amount)} blocks")
     sections = [
-        section(instance, "Blocked", plan.blocked, f"costing {cost}{budget}"),
-        section(instance, "Packed", plan.packed, f"using {weight}{capacity}"),
+        section(instance, "Blocked", plan.blocked, *spent),
+        section(instance, "Packed", plan.packed, *used),
     ]
     if plan.fallen is not None and scaled.deviations is not None:
         loss = spell(unscale(int(scaled.deviations @ plan.fallen), scaled.profit_scale))
@@ -74,10 +82,11 @@ def plan_text(instance: Instance, plan: Plan, *, with_budget: bool = True) -> st
     return "\n\n".join(sections)
 
 
-def section(instance: Instance, title: str, counts: Sequence[int], use: str) -> str:
-    """One player's choice, under a line that says what it uses."""
-    head = f"{title}: {sum(counts):,} of {sum(instance._scaled.copies.tolist()):,} items, {use}"
-    return "\n".join([head, *_item_lines(instance, counts)])
+def section(instance: Instance, title: str, counts: Sequence[int], *uses: str) -> str:
+    """One player's choice, under what it uses: on the same line, or on one for each limit."""
+    head = f"{title}: {sum(counts):,} of {sum(instance._scaled.copies.tolist()):,} items,"
+    lines = [head, *(f"    {use}" for use in uses)] if len(uses) > 1 else [f"{head} {uses[0]}"]
+    return "\n".join([*lines, *_item_lines(instance, counts)])
 
 
 def _item_lines(instance: Instance, counts: Sequence[int]) -> list[str]:
@@ -89,10 +98,12 @@ def _item_lines(instance: Instance, counts: Sequence[int]) -> list[str]:
     if len(chosen) > MOST_ROWS:
         shown = nlargest(MOST_ROWS // 2, chosen, key=lambda i: scaled.profits[i] * counts[i])
     always = set(scaled.always)
-    columns = {"profit": instance.profits, "weight": instance.weights, "cost": instance.costs}
+    columns = display.number_columns(instance)
+    if len(columns) > _MOST_COLUMNS:
+        columns = {"profit": instance.profits}
     if instance.deviations is not None:
         columns["deviation"] = instance.deviations
-    rows = [["item", *columns, "count"]]
+    rows = [["item", *map(_printable, columns), "count"]]
     for item in shown:
         numbers = [column[item] for column in columns.values()]
         count = f"{counts[item]} of {scaled.copies[item]}"
@@ -108,7 +119,11 @@ def item_name(instance: Instance, item: int) -> str:
     """A short name that cannot steer the terminal. An unnamed item has its number, from 1."""
     name = display.item_name(instance.names, item)
     name = name if len(name) <= _NAME_WIDTH else name[: _NAME_WIDTH - 3] + "..."
-    return "".join(" " if unicodedata.category(letter) == "Cc" else letter for letter in name)
+    return _printable(name)
+
+
+def _printable(text: str) -> str:
+    return "".join(" " if unicodedata.category(letter) == "Cc" else letter for letter in text)
 
 
 def table(rows: Sequence[Sequence[str]], text_column: int) -> list[str]:

@@ -23,6 +23,7 @@ from interknap._model.arguments import check_callback, several, whole
 from interknap._model.errors import InputError
 from interknap._model.numbers import exact, simplest, spell
 from interknap._model.options import check_options
+from interknap._model.rows import check_max_blocked, keyed_amounts
 
 # The options of `read`, and the keys of its `columns`, that version 1 of a line can hold.
 _FIRST_OPTIONS = {
@@ -176,9 +177,11 @@ def _as_json(reading: ReadOptions) -> Record:
     check_read_options(reading)
     given: Record = {name: value for name, value in reading.items() if value is not None}
     for name in given.keys() & {"capacity", "budget"}:
-        amount = given[name]
-        given[name] = amount.strip() if isinstance(amount, str) else spell(exact(amount, name))
-        exact(parse_number(given[name].removesuffix("%").rstrip(), name), name)
+        amounts = {key: _amount(x, name) for key, x in keyed_amounts(given[name]).items()}
+        listed = list(amounts.values())
+        given[name] = amounts if 0 not in amounts else listed if len(listed) > 1 else listed[0]
+    if "max_blocked" in given:
+        given["max_blocked"] = check_max_blocked(given["max_blocked"])
     for name in given.keys() & {"skip_rows", "keep_rows"}:
         given[name] = sorted(map(int, given[name]))
     for name in given.keys() & {"never_block", "always_block"}:
@@ -189,6 +192,12 @@ def _as_json(reading: ReadOptions) -> Record:
     return dict(loads(dumps(given)))
 
 
+def _amount(amount: object, name: str) -> str:
+    text = amount.strip() if isinstance(amount, str) else spell(exact(amount, name))
+    exact(parse_number(text.removesuffix("%").rstrip(), name), name)
+    return text
+
+
 def _item(item: object, name: str) -> str | int:
     """A name or a position."""
     return str(item) if isinstance(item, str) else whole(item, f"a position in {name}", 0)
@@ -196,6 +205,8 @@ def _item(item: object, name: str) -> str | int:
 
 def _format_version(reading: Record) -> int:
     is_plain = reading.keys() <= _FIRST_OPTIONS and set(reading.get("columns", ())) <= _FIRST_FIELDS
+    values = (reading.get("capacity"), reading.get("budget"), *reading.get("columns", {}).values())
+    is_plain = is_plain and not any(isinstance(value, list | dict) for value in values)
     return FORMAT_VERSION if is_plain else NEWEST_VERSION
 
 

@@ -10,6 +10,7 @@ from interknap._model.blocking import forced_cost, most_blocked
 from interknap._model.instance import Instance, scaled_of
 from interknap._model.numbers import unscale
 from interknap._model.result import Number, Result
+from interknap._model.scaled import refuse_more_rows
 from interknap._runtime.kernel import use_compiled
 from interknap._solve import solve
 
@@ -46,6 +47,7 @@ def heatmap(
         ``method``, ``threads`` and the limits, for each `solve`.
     """
     steps, scaled = whole(steps, "steps", 1, 1000), scaled_of(instance)
+    refuse_more_rows(scaled, "heatmap")
     check_callback(on_progress)
     most = int(scaled.costs @ most_blocked(scaled))
     budgets = _shares(forced_cost(scaled), most, scaled.cost_scale, steps)

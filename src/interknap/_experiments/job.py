@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from interknap._experiments.records import Record
+from interknap._formats.options import RepeatedFlag
 from interknap._formats.source import Source, fetch
 
 #: Statuses of runs without a result: the input was refused, or the worker failed.
@@ -24,6 +25,9 @@ class Job(NamedTuple):
         options = dict(self.header["reading"])
         if isinstance(options.get("costs"), str):
             options["costs"] = Fraction(options["costs"])
+        for kind in ("capacity", "budget"):
+            if isinstance(options.get(kind), list):
+                options[kind] = RepeatedFlag(options[kind])
         return options
 
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
-from interknap._formats.tables.render import item_columns
-from interknap._model.blocking import cost_of
+from interknap._formats.tables.render import item_columns, limit_columns
+from interknap._model.blocking import uses_of
 from interknap._model.display import chosen_counts, item_name
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance
@@ -36,6 +37,14 @@ def plan_counts(
     return counts
 
 
+def use_columns(instance: Instance, plan: Plan) -> dict[str, Iterable[Any]]:
+    """With several rows: each limit, and what the plan takes of it, for a file with no summary."""
+    if not instance._scaled.has_more_rows:
+        return {}
+    uses = {x.header(f"used {x.kind}"): repeat(used) for x, used in uses_of(instance, plan)}
+    return {**limit_columns(instance), **uses}
+
+
 def plan_columns(instance: Instance, plan: Plan, explanation: Explanation | None = None) -> Columns:
     """A row for each item, with the other columns of the table that it came from."""
     return item_columns(instance, plan_counts(instance, plan, explanation), others=True)
@@ -48,10 +57,14 @@ def summary_columns(instance: Instance, plan: Plan) -> Columns:
         for field in ("status", "feasible", "value", "bound", "cost_bound", "value_is_exact")
         if hasattr(plan, field)
     }
-    figures["spent"] = cost_of(instance, plan.blocked)
-    if "cost_bound" not in figures:  # in `cheapest`, the budget plays no part
-        figures["budget"] = instance.budget
-    figures["capacity"] = instance.capacity
+    for limit, used in uses_of(instance, plan):
+        if limit.kind == "budget":
+            figures[limit.header("spent")] = used
+        elif instance._scaled.has_more_rows:
+            figures[limit.header(f"used {limit.kind}")] = used
+        # In `cheapest`, the first budget plays no part.
+        if "cost_bound" not in figures or limit is not instance._limits["budget"][0]:
+            figures[limit.header(limit.kind)] = limit.amount
     if instance.gamma is not None:
         figures["gamma"] = instance.gamma
     if isinstance(plan, Protection):

@@ -12,6 +12,7 @@ from interknap._formats.output import atomic_write
 from interknap._formats.results import FORMAT_VERSION, NEWEST_VERSION, dumps, result_to_dict
 from interknap._formats.spreadsheet import render_workbook
 from interknap._formats.tables.render import VERSION_HEADER, escape_name
+from interknap._model.blocking import public_uses
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance
 from interknap._model.numbers import spell
@@ -23,7 +24,9 @@ if TYPE_CHECKING:
     from interknap._questions.frontier import Frontier
 
 
-def answer_to_dict(answer: Any, explanation: Explanation | None = None) -> dict[str, Any]:
+def answer_to_dict(
+    instance: Instance, answer: Any, explanation: Explanation | None = None
+) -> dict[str, Any]:
     """The fields of any answer, and the format's version."""
     if isinstance(answer, Result):
         record = result_to_dict(answer)
@@ -38,6 +41,9 @@ def answer_to_dict(answer: Any, explanation: Explanation | None = None) -> dict[
             }
         if record.keys() & {"fallen", "protected"}:
             record["format_version"] = NEWEST_VERSION
+    record.pop("uses", None)
+    if "packed" in record and (uses := public_uses(instance, answer)):
+        record |= {"format_version": NEWEST_VERSION, "uses": [use._asdict() for use in uses]}
     return record | {"explanation": _fields(explanation)} if explanation else record
 
 
@@ -57,7 +63,7 @@ def render_answer(
     instance: Instance, answer: object, explanation: Explanation | None = None
 ) -> str:
     """The JSON file of an answer, which also has the items' names."""
-    return dumps(answer_to_dict(answer, explanation) | {"names": instance.names}) + "\n"
+    return dumps(answer_to_dict(instance, answer, explanation) | {"names": instance.names}) + "\n"
 
 
 def answer_format(path: Path) -> str:

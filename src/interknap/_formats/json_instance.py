@@ -15,10 +15,12 @@ from interknap._model.entries import FORCED
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance
 from interknap._model.numbers import INFINITY
+from interknap._model.rows import LIMITED, MAX_BLOCKED, MOST_ROWS
 
 _LISTS = ("profits", "weights", "costs", "copies", "names")
 _UNCERTAIN_KEYS = {"deviations": "deviations", "gamma": "gamma"}
-_OUR_KEYS = {field: field for field in ("capacity", "budget", *_LISTS, *FORCED)} | _UNCERTAIN_KEYS
+_OUR_KEYS = {x: x for x in (*LIMITED, MAX_BLOCKED, *_LISTS, *FORCED, *_UNCERTAIN_KEYS)}
+_PLURALS = {"capacity": "capacities", "budget": "budgets"}
 _BECK_KEYS = {
     "profits": "profits",
     "weights": "follower weights",
@@ -44,6 +46,11 @@ def parse_json(text: str, format: str | None) -> list[Record]:
         raise InputError("this is a plan or a result, not an instance")
     has_beck_keys = "leader weights" in content or "follower weights" in content
     keys = _BECK_KEYS if format == "beck" or (format is None and has_beck_keys) else _OUR_KEYS
+    for field, plural in _PLURALS.items() if keys is _OUR_KEYS else ():
+        if isinstance(content.get(plural), list | dict):
+            if field in content:
+                raise InputError(f"the JSON has both {field!r} and {plural!r}; keep one")
+            content[field] = content.pop(plural)
     _check_keys(content, keys)
     fields: dict[str, Any] = {field: content.get(key) for field, key in keys.items()}
     for field in fields.keys() - {"names", *FORCED}:
@@ -54,7 +61,7 @@ def parse_json(text: str, format: str | None) -> list[Record]:
     size = _with_numbers(content.get("size", len(fields["profits"])))
     if keys is _BECK_KEYS and size != len(fields["profits"]):
         raise InputError(f"size is {quote(str(size))}, but profits has {len(fields['profits'])}")
-    return [Record(fields, lambda field, at: f"{keys[field]}[{at}]")]
+    return [Record(fields, lambda field, at: f"{keys.get(field, field)}[{at}]")]
 
 
 def _check_keys(content: dict[str, Any], keys: dict[str, str]) -> None:
@@ -62,6 +69,8 @@ def _check_keys(content: dict[str, Any], keys: dict[str, str]) -> None:
         entries = content.get(keys[field])
         if isinstance(entries, list):
             limits.check_item_count(len(entries))
+        elif field in LIMITED.values() and isinstance(entries, dict):
+            continue
         elif field == "costs" and isinstance(entries, int | Decimal):
             content[keys[field]] = [entries] * len(content["profits"])
         elif entries is not None or field not in ("copies", "names"):
@@ -77,6 +86,10 @@ def _check_keys(content: dict[str, Any], keys: dict[str, str]) -> None:
 
 def _with_numbers(value: Any) -> Any:
     """JSON has no fractions and no infinity, so they are written as text."""
+    if isinstance(value, dict):
+        return {name: _with_numbers(row) for name, row in value.items()}
+    if isinstance(value, list) and list in map(type, value[:MOST_ROWS]):
+        return list(map(_with_numbers, value))
     if isinstance(value, list) and str in set(map(type, value)):
         return [_with_numbers(entry) if isinstance(entry, str) else entry for entry in value]
     if isinstance(value, str) and (number := plain_number(value.strip())) is not None:
@@ -88,8 +101,6 @@ def render_json(instance: Instance) -> Iterator[str]:
     yield f'{{\n  "format_version": {version_of(instance)}'
     fields = {field: getattr(instance, field) for field in _OUR_KEYS}
     fields |= {field: positions or None for field, positions in instance._forced.items()}
-    if instance._columns["costs"].aside:
-        fields["costs"] = ["inf" if cost is INFINITY else cost for cost in instance.costs]
     for field, value in fields.items():
         if value is not None:
             yield f',\n  "{field}": {dumps(value)}'

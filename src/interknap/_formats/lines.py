@@ -23,6 +23,7 @@ from interknap._model.errors import InputError
 from interknap._model.instance import Instance, Locate, Scaled
 from interknap._model.numbers import exact, spell, unscale
 from interknap._model.result import Number
+from interknap._model.scaled import refuse_more_rows
 
 _DCS_INSTANCES = 10
 _DASHES = re.compile(r"\s*--[-\s]*")
@@ -186,6 +187,7 @@ def render_ki(instance: Instance) -> Iterator[str]:
     """Refuse at once what the format cannot say, so that nothing is written."""
     scaled = instance._scaled
     refuse_uncertainty(instance, "a .ki file")
+    refuse_more_rows(scaled, "a .ki file", "write CSV, JSON or MPS")
     if scaled.always:
         raise InputError(
             "a .ki file cannot say that an item is always to be blocked; write CSV, JSON or MPS"

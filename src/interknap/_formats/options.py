@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import SupportsFloat, TypedDict
 
 WORKBOOK_FORMATS = ("xlsx", "xls", "ods")
@@ -11,14 +11,26 @@ WRITE_FORMATS = ("ki", "csv", "json", "mps")
 OPTIONAL_FIELDS = ("name", "copies", "never_block", "always_block", "deviation")
 TABLE_FIELDS = ("profit", "weight", "cost", *OPTIONAL_FIELDS)
 PROTECTION_COST = "protection cost"  # a column that is read for one command, and no field
+REPEATABLE_FIELDS = ("weight", "cost")
+
+Amount = SupportsFloat | str
+
+
+class RepeatedFlag(list[str]):
+    """The amounts of a repeated flag. As in the first release, the last counts if one is needed."""
+
+
+class FirstLimit(str):
+    """An amount for the first of a file's budgets or capacities, which leaves it the others."""
 
 
 class ReadOptions(TypedDict, total=False):
     """The keywords that `read` and `read_all` share; `read` describes them."""
 
     format: str | None
-    capacity: SupportsFloat | str | None
-    budget: SupportsFloat | str | None
+    capacity: Amount | Sequence[Amount] | Mapping[str, Amount] | None
+    budget: Amount | Sequence[Amount] | Mapping[str, Amount] | None
+    max_blocked: int | None
     costs: SupportsFloat | None
     never_block: Collection[str | int] | None
     always_block: Collection[str | int] | None
@@ -26,7 +38,7 @@ class ReadOptions(TypedDict, total=False):
     gamma: int | None
     round_to: int | None
     encoding: str | None
-    columns: Mapping[str, str | None] | None
+    columns: Mapping[str, str | Sequence[str] | None] | None
     decimal: str | None
     sheet: str | None
     skip_rows: Collection[int] | None

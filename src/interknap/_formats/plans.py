@@ -13,6 +13,7 @@ from interknap._formats.answer_tables import (
     plan_columns,
     plan_counts,
     summary_columns,
+    use_columns,
     what_if_columns,
 )
 from interknap._formats.answers import render_answer
@@ -67,7 +68,7 @@ def write_explained_plan(
     check_plan(instance, result)
     with atomic_write(path, binary=format == "xlsx") as stream:
         if format == "csv":
-            counts = plan_counts(instance, result, explanation)
+            counts = plan_counts(instance, result, explanation) | use_columns(instance, result)
             stream.writelines(render_items(instance, counts, others=True))
         elif format == "xlsx":
             sheets = {

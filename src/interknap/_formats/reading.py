@@ -15,15 +15,18 @@ from interknap._formats.options import (
     OPTIONAL_FIELDS,
     PROTECTION_COST,
     READ_FORMATS,
+    REPEATABLE_FIELDS,
     TABLE_FIELDS,
     WORKBOOK_FORMATS,
     ReadOptions,
 )
+from interknap._formats.overrides import overridden_limit
 from interknap._formats.record import Record
 from interknap._formats.source import File, Source, fetch, is_aux, is_mps, unpack
 from interknap._formats.tables.delimited import find_delimiter
 from interknap._formats.tables.frames import Frame, is_frame
 from interknap._formats.tables.items import (
+    ONE_COST_FOR_SEVERAL,
     parse_delimited,
     parse_frame,
     parse_workbook,
@@ -39,10 +42,11 @@ from interknap._model.instance import Instance, check_places, finder_of
 from interknap._model.naming import Finder
 from interknap._model.notes import note
 from interknap._model.numbers import exact
+from interknap._model.rows import LIMITED, check_max_blocked, keyed_columns
 from interknap._model.uncertainty import check_gamma, is_share, share_of
 
 _JSON_OBJECT = re.compile(r'^[ \t]*\{\s*"[^"\n]*"\s*:', re.MULTILINE)
-_OVERRIDES = ("capacity", "budget", "deviations", "gamma")
+_OVERRIDES = ("capacity", "budget", "max_blocked", "deviations", "gamma")
 _LINE_PARSERS = {"ki": lines.parse_ki, "dcs": lines.parse_dcs, "tang": lines.parse_tang}
 
 
@@ -69,7 +73,10 @@ def read(
         ``xls``, ``ods``.
     capacity, budget
         A number, or a percentage of the total weight or cost such as ``"25%"``.
-        A table needs both; any other file's own are overridden.
+        A table needs both; any other file's own are overridden. With several columns of weights
+        or costs, a list with one for each, or a dict by their names.
+    max_blocked
+        As in `Instance`; it overrides the file's.
     costs
         One cost for every item, usually 1. A table then needs no column of costs. An infinite
         cost in the file stays infinite.
@@ -85,7 +92,8 @@ def read(
     columns
         The headers of a table's ``profit``, ``weight``, ``cost``, ``name``, ``copies``,
         ``never_block``, ``always_block`` and ``deviation``, as in ``{"profit": "Margin"}``. None
-        for one of the last five leaves that column unread.
+        for one of the last five leaves that column unread. ``weight`` and ``cost`` may each be
+        a list of headers, for several capacities or budgets.
     decimal
         A table's decimal mark, ``"."`` or ``","``, where its numbers do not show it.
     sheet
@@ -164,13 +172,17 @@ def check_read_options(options: ReadOptions) -> None:
     for field, header in (options.get("columns") or {}).items():
         if field not in (*TABLE_FIELDS, PROTECTION_COST):
             raise InputError(f"columns takes the keys {', '.join(TABLE_FIELDS)}, not {field!r}")
-        if not header and field not in OPTIONAL_FIELDS:
+        headers = header if isinstance(header, list | tuple) else [header]
+        if headers is header and field not in REPEATABLE_FIELDS:
+            raise InputError(f"only weight and cost can have several columns, not {field}")
+        if not (headers and all(headers)) and field not in OPTIONAL_FIELDS:
             raise InputError(f"the header of the {field} column cannot be empty")
     for rows in (options.get("skip_rows"), options.get("keep_rows")):
         if rows is not None and not (isinstance(rows, Collection) and all(map(is_whole, rows))):
             raise InputError(f"skip_rows and keep_rows take a list of row numbers, not {rows!r}")
     if (costs := options.get("costs")) is not None:
         exact(costs, "costs, as one cost for every item,")
+    check_max_blocked(options.get("max_blocked"))
     if (gamma := options.get("gamma")) is not None:
         check_gamma(gamma, has_deviations=True)
     if is_share(deviations := options.get("deviations")):
@@ -243,8 +255,13 @@ def _build(record: Record, options: ReadOptions) -> Instance:
             f"({'=, '.join(missing)}= in Python) as a number or a percentage such as 25%"
         )
     fields = record.fields | given
+    for kind in filter(given.__contains__, LIMITED):
+        fields[kind] = overridden_limit(record.fields, kind, given[kind])
     if (cost := options.get("costs")) is not None:
-        fields["costs"] = [own if _is_infinite(own) else cost for own in record.fields["costs"]]
+        costs, *others = keyed_columns(record.fields["costs"]).values()
+        if others:
+            raise InputError(ONE_COST_FOR_SEVERAL)
+        fields["costs"] = [own if _is_infinite(own) else cost for own in costs]
     if "gamma" not in given and fields.get("deviations") is None and fields.pop("gamma", None):
         note("the file has a gamma but no deviations, so the profits are taken as certain")
 

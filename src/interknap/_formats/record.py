@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from interknap._model.instance import Locate, ModelNames, OtherColumn
 from interknap._model.noise import as_floats
+from interknap._model.rows import MOST_ROWS
 
 
 class Record(NamedTuple):
@@ -17,7 +18,13 @@ class Record(NamedTuple):
 
 def with_floats(fields: dict[str, Any]) -> dict[str, Any]:
     """The fields, with the numbers that a program printed from floats as floats again."""
-    return {
-        field: as_floats(value) if isinstance(value, list) else as_floats([value])[0]
-        for field, value in fields.items()
-    }
+    return {field: _with_floats(value) for field, value in fields.items()}
+
+
+def _with_floats(value: Any) -> Any:
+    if isinstance(value, dict):
+        return with_floats(value)
+    if not isinstance(value, list):
+        return as_floats([value])[0]
+    has_rows = list in map(type, value[:MOST_ROWS])
+    return list(map(_with_floats, value)) if has_rows else as_floats(value)

@@ -9,7 +9,8 @@ def version_of(instance: Instance) -> int:
     """The first, unless a reader of that version would miss or refuse a part of the instance."""
     has_losses = bool(instance._columns["profits"].aside)
     is_plain = not (instance.never_block or instance.always_block or has_losses)
-    return FORMAT_VERSION if is_plain and instance.gamma is None else NEWEST_VERSION
+    is_plain = is_plain and instance.gamma is None and not instance._scaled.has_more_rows
+    return FORMAT_VERSION if is_plain else NEWEST_VERSION
 
 
 def refuse_uncertainty(instance: Instance, format: str) -> None:

@@ -39,7 +39,7 @@ def limit_amount(value: object, argument: str, column: Column, copies: Wholes) -
 def _check_share(argument: str, column: Column) -> None:
     """A cost such as 999999999, meant as "never", would make any share buy all other blocks."""
     wholes = column.wholes
-    if argument != "capacity" and (largest := int(wholes.max(initial=0))) >= _DWARFS:
+    if not argument.startswith("capacity") and (largest := int(wholes.max(initial=0))) >= _DWARFS:
         rest = wholes[wholes < largest // 10]
         if rest.any() and int(rest.sum()) * _DWARFS <= largest:
             note(

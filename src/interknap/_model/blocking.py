@@ -2,18 +2,21 @@
 
 from collections.abc import Iterable, Mapping, Sequence, Set
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from interknap._model.columns import Wholes
+from interknap._model.display import Displayed
 from interknap._model.errors import InputError
-from interknap._model.instance import Instance, Scaled, finder_of, scaled_of
+from interknap._model.instance import Instance, Scaled, finder_of, leaders_limits, scaled_of
 from interknap._model.naming import item_label
 from interknap._model.numbers import INFINITY, simplest, spell, unscale
 from interknap._model.result import Number
+from interknap._model.rows import MAX_BLOCKED, Limit, Use
 
 Blocking = Iterable[int] | Iterable[str] | Mapping[str, int]
+Answer = TypeVar("Answer", bound=Displayed)
 
 
 def least_blocked(scaled: Scaled) -> Wholes:
@@ -35,32 +38,72 @@ def forced_cost(scaled: Scaled) -> int:
     return int(scaled.costs @ least_blocked(scaled))
 
 
+def is_affordable(scaled: Scaled, blocked: Wholes) -> bool:
+    return all(int(amounts @ blocked) <= limit for amounts, limit in scaled.cost_rows)
+
+
 def is_feasible(scaled: Scaled, counts: Sequence[int]) -> bool:
-    """Whether a blocking keeps to the budget and to the forced items."""
+    """Whether a blocking keeps to the budgets and to the forced items."""
     blocked = np.array(counts, np.int64)
     allowed = (least_blocked(scaled) <= blocked) & (blocked <= most_blocked(scaled))
-    return bool(allowed.all()) and int(scaled.costs @ blocked) <= scaled.budget
+    return bool(allowed.all()) and is_affordable(scaled, blocked)
 
 
 def cost_of(instance: Instance, counts: Sequence[int]) -> Number:
-    """What a blocking costs in the user's units, even if it takes an item of infinite cost."""
-    scaled = scaled_of(instance)
-    cost = unscale(int(scaled.costs @ np.array(counts, np.int64)), scaled.cost_scale)
-    beyond = [price(instance, item, counts[item]) for item in unpayable(instance) if counts[item]]
+    """What a blocking takes of the first budget."""
+    return _use(instance._limits["budget"][0], counts)
+
+
+def _use(limit: Limit, counts: Sequence[int]) -> Number:
+    """In the user's units, even if the counts take an item of infinite cost."""
+    column = limit.column
+    used = unscale(int(column.wholes @ np.array(counts, np.int64)), column.scale)
+    beyond = [_times(each, counts[item]) for item, each in column.aside if counts[item]]
     if INFINITY in beyond:
         return INFINITY
-    return simplest(sum((Fraction(x) for x in beyond), Fraction(cost))) if beyond else cost
+    return simplest(sum((Fraction(x) for x in beyond), Fraction(used))) if beyond else used
+
+
+def uses_of(instance: Instance, plan: Any) -> list[tuple[Limit, Number]]:
+    """Each limit and what a plan takes of it, the leader's first."""
+    spent = [(limit, _use(limit, plan.blocked)) for limit in leaders_limits(instance)]
+    return spent + [(limit, _use(limit, plan.packed)) for limit in instance._limits["capacity"]]
+
+
+def public_uses(instance: Instance, plan: Any) -> tuple[Use, ...] | None:
+    """`uses_of`, for an instance with more than one budget and one capacity."""
+    if not scaled_of(instance).has_more_rows:
+        return None
+    return tuple(Use(x.kind, x.name, used, x.amount) for x, used in uses_of(instance, plan))
+
+
+def described(instance: Instance, plan: Answer) -> Answer:
+    """The plan, told what its table in a notebook shows of the instance."""
+    return plan._named(instance.names, public_uses(instance, plan))
+
+
+def overspent(instance: Instance, counts: Sequence[int]) -> list[str]:
+    """A phrase for each budget that a blocking breaks."""
+    return [
+        f"it {f'blocks {spell(used)} items' if x.kind == MAX_BLOCKED else f'costs {spell(used)}'}, "
+        f"which is more than the {x.title} of {spell(x.amount)}"
+        for x in leaders_limits(instance)
+        if (used := _use(x, counts)) > x.amount
+    ]
 
 
 def price(instance: Instance, item: int, count: int) -> Number:
-    """What so many copies of one item cost, one or more."""
-    each = instance.costs[item]
+    """What so many copies of one item, one or more, take of the first budget."""
+    return _times(instance._numbers_of("budget")[0][item], count)
+
+
+def _times(each: Number, count: int) -> Number:
     return each if each == INFINITY else simplest(Fraction(each) * count)
 
 
 def unpayable(instance: Instance) -> list[int]:
-    """The items whose cost is infinite or huge. `Scaled` has 0 in its place."""
-    return [item for item, _ in instance._columns["costs"].aside]
+    """The items with a cost that is infinite or huge. `Scaled` has 0 in its place."""
+    return [item for limit in instance._limits["budget"] for item, _ in limit.column.aside]
 
 
 def broken_rules(instance: Instance, counts: Sequence[int]) -> list[str]:
@@ -80,11 +123,8 @@ def start_counts(instance: Instance, start: Blocking) -> list[int]:
     counts: list[int] = np.maximum(np.array(given, np.int64), least_blocked(scaled)).tolist()
     if broken := broken_rules(instance, counts):
         raise InputError(f"start: {broken[0]}")
-    if (cost := cost_of(instance, counts)) > instance.budget:
-        raise InputError(
-            f"start: {'' if counts == given else 'with the forced blocks, '}it costs "
-            f"{spell(cost)}, which is more than the budget of {spell(instance.budget)}"
-        )
+    if over := overspent(instance, counts):
+        raise InputError(f"start: {'' if counts == given else 'with the forced blocks, '}{over[0]}")
     return counts
 
 

@@ -18,9 +18,10 @@ Names = Sequence[str] | None
 class Displayed:
     """An answer that can be told its items' names. They are no field, and are not pickled."""
 
-    __slots__ = ("_names",)
+    __slots__ = ("_names", "_uses")
 
-    def _named(self, names: Names) -> Self:
+    def _named(self, names: Names, uses: Sequence[Any] | None = None) -> Self:
+        object.__setattr__(self, "_uses", uses)
         object.__setattr__(self, "_names", names)
         return self
 
@@ -45,6 +46,8 @@ class Displayed:
         if not plan.value_is_exact:
             facts["value"] = f"{inexact} {grouped(plan.value)}"
         facts |= {key: self._listed(counts) for key, counts in chosen_counts(plan).items()}
+        for kind, name, used, limit in getattr(self, "_uses", None) or ():
+            facts[f"{kind} {name}".strip()] = f"{grouped(used)} of {grouped(limit)}"
         rows = (_row([label], "th") + _row([grouped(fact)], "td") for label, fact in facts.items())
         return _table(type(self).__name__, rows)
 
@@ -82,11 +85,20 @@ def table_html(title: str, header: Sequence[str], rows: Sequence[Sequence[Any]],
     return _table(title, lines)
 
 
+def number_columns(instance: Any) -> dict[str, Sequence[Any]]:
+    """The profits, and each column of weights and of costs, by their headers."""
+    columns = {"profit": instance.profits}
+    for kind, side in instance._limits.items():
+        headers = (limit.column_header for limit in side)
+        columns |= zip(headers, instance._numbers_of(kind), strict=True)
+    return columns
+
+
 def instance_html(instance: Any) -> str:
     """The limits and the items of an `Instance`."""
     items = shown_rows(len(instance))
     columns = {"item": [short_name(instance.names, item) for item in items]}
-    numbers = {"profit": instance.profits, "weight": instance.weights, "cost": instance.costs}
+    numbers = number_columns(instance)
     if instance.copies is not None:
         numbers["copies"] = instance.copies
     if instance.deviations is not None:
@@ -96,10 +108,11 @@ def instance_html(instance: Any) -> str:
     rules |= dict.fromkeys(instance.always_block, "always")
     if rules:
         columns["block"] = [rules.get(item, "") for item in items]
-    title = (
-        f"Instance: {len(instance):,} items, capacity {grouped(instance.capacity)}, "
-        f"budget {grouped(instance.budget)}"
-    )
+    title = f"Instance: {len(instance):,} items"
+    for limit in (*instance._limits["capacity"], *instance._limits["budget"]):
+        title += f", {limit.title} {grouped(limit.amount)}"
+    if instance.max_blocked is not None:
+        title += f", max_blocked {instance.max_blocked:,}"
     if instance.gamma is not None:
         title += f", gamma {instance.gamma:,}"
     rows = list(zip(*columns.values(), strict=True))

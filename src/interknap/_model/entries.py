@@ -18,23 +18,22 @@ from interknap._model.uncertainty import is_share
 Locate = Callable[[str, int], str]
 
 FORCED = ("never_block", "always_block")
-_NOT_TEXT = re.compile("[\x00\ud800-\udfff]")  # no text file can hold these
+NOT_TEXT = re.compile("[\x00\ud800-\udfff]")  # no text file can hold these
 
 
-def line_up(fields: Mapping[str, object]) -> dict[str, Any]:
-    """The fields that have an entry for each item, checked to describe the same items."""
-    given = {field: fields[field] for field in ("profits", "weights", "costs")}
+def line_up(fields: Mapping[str, object], profits: Any, rows: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields that have an entry for each item, checked to describe the same items.
+
+    `profits` are already in a sequence, and `rows` has each column of weights or costs.
+    """
+    given = {"profits": fields["profits"], **rows}
     given |= {key: fields[key] for key in ("copies", "names") if fields.get(key) is not None}
     if (deviations := fields.get("deviations")) is not None and not is_share(deviations):
         given["deviations"] = deviations
-    has_one_cost = isinstance(given["costs"], Real | Decimal)
-    entries = {
-        field: values if isinstance(values, Column) else as_sequence(values, field)
-        for field, values in given.items()
-        if not (field == "costs" and has_one_cost)
-    }
-    size = len(entries["profits"])
-    entries.setdefault("costs", [given["costs"]] * size)
+    size, entries = len(profits), {"profits": profits}
+    for field, values in list(given.items())[1:]:
+        is_one_cost = field.startswith("costs") and isinstance(values, Real | Decimal)
+        entries[field] = [values] * size if is_one_cost else entries_of(values, field)
     for field, values in entries.items():
         if len(values) != size:
             raise InputError(
@@ -43,6 +42,10 @@ def line_up(fields: Mapping[str, object]) -> dict[str, Any]:
             )
     _check_labels(given | {key: fields.get(key) for key in FORCED if _is_mask(fields.get(key))})
     return entries
+
+
+def entries_of(values: object, field: str) -> Any:
+    return values if isinstance(values, Column) else as_sequence(values, field)
 
 
 def _is_mask(values: object) -> bool:
@@ -75,7 +78,7 @@ def make_copies(values: Any, locate: Locate) -> Column:
 
 
 def make_names(values: Any, locate: Locate) -> tuple[str, ...]:
-    if set(map(type, values)) <= {str} and not _NOT_TEXT.search("".join(values)):
+    if set(map(type, values)) <= {str} and not NOT_TEXT.search("".join(values)):
         return tuple(values)
     names = []
     for index, name in enumerate(values):
@@ -83,7 +86,7 @@ def make_names(values: Any, locate: Locate) -> tuple[str, ...]:
             name = int(name)  # pandas turns a column of whole numbers with a gap into floats
         elif is_missing(name):
             name = ""
-        if not isinstance(name, str | Integral) or _NOT_TEXT.search(str(name)):
+        if not isinstance(name, str | Integral) or NOT_TEXT.search(str(name)):
             raise InputError(
                 f"{locate('names', index)} must be text or a whole number, not {reprlib.repr(name)}"
             )

@@ -12,56 +12,38 @@ import numpy as np
 
 from interknap._model.amounts import limit_amount
 from interknap._model.arguments import is_whole
-from interknap._model.columns import Column, Wholes, make_column, total
+from interknap._model.columns import Column, make_column, total
 from interknap._model.display import instance_html
-from interknap._model.entries import FORCED, line_up, make_copies, make_names
+from interknap._model.entries import FORCED, entries_of, line_up, make_copies, make_names
 from interknap._model.entries import Locate as Locate
 from interknap._model.errors import InputError
 from interknap._model.naming import Finder, item_label
 from interknap._model.numbers import rounded, scale_down, simplest, spell, unscale
 from interknap._model.result import Number
-from interknap._model.uncertainty import check_gamma, fallen_counts, make_uncertainty, share_of
+from interknap._model.rows import (
+    LIMITED,
+    MAX_BLOCKED,
+    GivenRow,
+    Limit,
+    as_given,
+    check_max_blocked,
+    given_rows,
+    indexed,
+)
+from interknap._model.scaled import Scaled as Scaled
+from interknap._model.scaled import ScaledRow, refuse_more_rows
+from interknap._model.uncertainty import check_gamma, make_uncertainty, share_of
 
 Amount = int | float | Decimal | Fraction | SupportsFloat
+Amounts = Iterable[Amount]
+Limits = Amount | str | Sequence[Amount | str] | Mapping[str, Amount | str]
 Items = Iterable[str | int] | str | int
 
 _MAX_PLACES = 100
 _FIELDS = (
     *("profits", "weights", "costs", "capacity", "budget", "copies", "names"),
-    *(*FORCED, "deviations", "gamma"),
+    *(*FORCED, "deviations", "gamma", MAX_BLOCKED),
 )
-_LIMITED = {"capacity": "weights", "budget": "costs"}
-
-
-class Scaled(NamedTuple):
-    """An instance in whole numbers: each is the user's number times its scale.
-
-    The capacity and the budget are then rounded down, which changes nothing that fits in them.
-    ``never`` and ``always`` are the positions of the items of which no copy, or every copy, is
-    blocked. A loss counts as a profit of 0, and an infinite cost, which is among ``never``, as 0.
-    The ``deviations`` share the scale of the profits.
-    """
-
-    profits: Wholes
-    weights: Wholes
-    costs: Wholes
-    copies: Wholes
-    capacity: int
-    budget: int
-    profit_scale: int
-    weight_scale: int
-    cost_scale: int
-    never: tuple[int, ...] = ()
-    always: tuple[int, ...] = ()
-    deviations: Wholes | None = None
-    gamma: int = 0
-
-    def fallen(self, packed: Sequence[int] | Wholes) -> tuple[int, ...] | None:
-        """The copies that fall in a packing's worst case, or None if the profits are certain."""
-        if self.deviations is None:
-            return None
-        counts = fallen_counts(self.deviations, self.gamma, np.asarray(packed, np.int64))
-        return tuple(counts.tolist())
 
 
 class ModelNames(NamedTuple):
@@ -95,10 +77,14 @@ class Instance:
         Ints, Decimals and Fractions are exact. A float stands for its shortest spelling, less
         any floating-point noise: ``0.1 * 3`` is 0.3, and other computed floats keep 12 digits.
         Scaled to whole numbers, each column may total at most ``2**61``.
+        For several capacities or budgets, ``weights`` or ``costs`` is a list of such columns, or
+        a dict from a name to one. The attribute is then a tuple of them, or a dict.
     capacity
         The most weight that the follower may pack, or a share of the total such as ``"25%"``.
+        With several columns of weights, a list or dict with one for each.
     budget
         The most that the leader may spend, or a share of the total of the finite costs.
+        With several columns of costs, a list or dict with one for each.
     copies
         How many there are of each item; one each by default. Copies are blocked one by one.
     names
@@ -113,6 +99,8 @@ class Instance:
         Uncertain profits: up to ``gamma`` of the packed copies earn less by their deviation, and
         the follower plans for the worst such case. ``deviations`` is a number for each item, or a
         share of each profit such as ``"10%"``. Give both or neither.
+    max_blocked
+        The most copies that the leader may block in all, forced ones included.
 
     Warns
     -----
@@ -130,18 +118,18 @@ class Instance:
     _forced: dict[str, tuple[int, ...]]  # as stated, without what the costs imply
     _model_names: ModelNames | None = None
     _other_columns: tuple[OtherColumn, ...] = ()
-    capacity: Number
-    budget: Number
+    _limits: dict[str, tuple[Limit, ...]]  # the capacities, and the budgets
+    max_blocked: int | None
     names: tuple[str, ...] | None
     gamma: int | None
 
     def __init__(
         self,
         profits: Iterable[Amount],
-        weights: Iterable[Amount],
-        costs: Iterable[Amount] | Amount,
-        capacity: Amount | str,
-        budget: Amount | str,
+        weights: Amounts | Sequence[Amounts] | Mapping[str, Amounts],
+        costs: Amounts | Amount | Sequence[Amounts | Amount] | Mapping[str, Amounts | Amount],
+        capacity: Limits,
+        budget: Limits,
         copies: Iterable[Amount] | None = None,
         names: Iterable[object] | None = None,
         *,
@@ -150,10 +138,11 @@ class Instance:
         always_block: Items | None = None,
         deviations: Iterable[Amount] | str | None = None,
         gamma: int | None = None,
+        max_blocked: int | None = None,
     ) -> None:
         given = (
             *(profits, weights, costs, capacity, budget, copies, names),
-            *(never_block, always_block, deviations, gamma),
+            *(never_block, always_block, deviations, gamma, max_blocked),
         )
         self._fill(dict(zip(_FIELDS, given, strict=True)), round_to, _by_index)
         self._note_numeric_names({"never_block": never_block, "always_block": always_block})
@@ -175,32 +164,50 @@ class Instance:
 
     def _fill(self, fields: Mapping[str, object], round_to: int | None, locate: Locate) -> None:
         round_to = check_places(round_to)
-        entries = line_up(fields)
+        gains = entries_of(fields["profits"], "profits")
+        rows = {kind: given_rows(fields, kind, len(gains)) for kind in LIMITED}
+        labelled = {indexed(LIMITED[kind], x.key): x.values for kind in rows for x in rows[kind]}
+        entries = line_up(fields, gains, labelled)
         columns = {}
         counts = np.frombuffer(np.ones(len(entries["profits"]), np.int64).tobytes(), np.int64)
         if "copies" in entries:
             columns["copies"] = make_copies(entries["copies"], locate)
             counts = columns["copies"].wholes
-        for field in ("profits", "weights", "costs"):
-            place = partial(locate, field)
-            columns[field] = make_column(entries[field], field, place, counts, round_to)
-        capacity, budget = (
-            simplest(rounded(limit_amount(fields[field], field, columns[of], counts), round_to))
-            for field, of in _LIMITED.items()
-        )
+
+        def column_of(field: str, label: str) -> Column:
+            return make_column(entries[label], field, partial(locate, label), counts, round_to)
+
+        def limit_of(kind: str, row: GivenRow) -> Limit:
+            column = column_of(LIMITED[kind], indexed(LIMITED[kind], row.key))
+            amount = limit_amount(row.amount, indexed(kind, row.key), column, counts)
+            return Limit(kind, row.key, column, simplest(rounded(amount, round_to)))
+
+        profits = columns["profits"] = column_of("profits", "profits")
+        limits = {kind: tuple(limit_of(kind, row) for row in rows[kind]) for kind in rows}
+        max_blocked = check_max_blocked(fields.get(MAX_BLOCKED))
         names = make_names(entries["names"], locate) if "names" in entries else None
         finder = _finder(len(counts), names, self._model_names)
         forced = {key: tuple(sorted(set(finder.positions(fields.get(key), key)))) for key in FORCED}
-        profits, weights, costs = columns["profits"], columns["weights"], columns["costs"]
+        weights, costs = limits["capacity"][0].column, limits["budget"][0].column
+        columns |= {"weights": weights, "costs": costs}
+        (packing, *more_weights), (blocking, *more_costs) = (
+            [ScaledRow(x.column.wholes, scale_down(x.amount, x.column.scale)) for x in side]
+            for side in limits.values()
+        )
+        if max_blocked is not None:
+            more_costs.append(ScaledRow(Column(np.ones_like(counts), 1).wholes, max_blocked))
+        unpaid = (at for limit in limits["budget"] for at, _ in limit.column.aside)
         scaled = Scaled(
-            *(profits.wholes, weights.wholes, costs.wholes, counts),
-            *(scale_down(capacity, weights.scale), scale_down(budget, costs.scale)),
+            *(profits.wholes, weights.wholes, costs.wholes, counts, packing.limit, blocking.limit),
             *(profits.scale, weights.scale, costs.scale),
-            never=tuple(sorted({*forced["never_block"], *dict(costs.aside)})),
+            never=tuple(sorted({*forced["never_block"], *unpaid})),
             always=forced["always_block"],
+            more_weights=tuple(more_weights),
+            more_costs=tuple(more_costs),
         )
         gamma = check_gamma(fields.get("gamma"), fields.get("deviations") is not None)
         if gamma is not None:
+            refuse_more_rows(scaled, "uncertain profits")
             given = (
                 entries["deviations"] if "deviations" in entries else share_of(fields["deviations"])
             )
@@ -214,30 +221,58 @@ class Instance:
                 gamma=gamma,
             )
         self.__dict__.update(_columns=columns, _scaled=scaled, _forced=forced)
-        self.__dict__.update(capacity=capacity, budget=budget, names=names, gamma=gamma)
+        self.__dict__.update(_limits=limits, names=names, gamma=gamma, max_blocked=max_blocked)
         self._check_forced(locate)
 
     def _check_forced(self, locate: Locate) -> None:
-        scaled, unpaid = self._scaled, dict(self._columns["costs"].aside)
-        for at, cost in unpaid.items():
-            if cost <= self.budget:
-                raise InputError(
-                    "the total of costs, counting copies, passes the limit of 2**61 "
-                    f"(about 2.3e18) at {locate('costs', at)}; use a larger unit"
-                )
+        scaled = self._scaled
+        unpaid = {at for limit in self._limits["budget"] for at, _ in limit.column.aside}
+        for limit in self._limits["budget"]:
+            for at, cost in limit.column.aside:
+                if cost <= limit.amount:
+                    raise InputError(
+                        "the total of costs, counting copies, passes the limit of 2**61 (about "
+                        f"2.3e18) at {locate(indexed('costs', limit.key), at)}; use a larger unit"
+                    )
         for at in sorted({*scaled.never} & {*scaled.always}):
             reason = "its cost is beyond any budget" if at in unpaid else "also never to be blocked"
             raise InputError(
                 f"the item {item_label(self.names, at)} is always to be blocked, but {reason}"
             )
         always = list(scaled.always)
-        if (spent := total(scaled.costs[always], scaled.copies[always])) > scaled.budget:
-            shown = [item_label(self.names, at) for at in always[:5]] + ["..."] * (len(always) > 5)
-            raise InputError(
-                f"the items that are always to be blocked ({', '.join(shown)}) cost "
-                f"{spell(unscale(spent, scaled.cost_scale))}, which is more than the budget of "
-                f"{spell(self.budget)}"
-            )
+        for limit in leaders_limits(self) if always else ():
+            spent = total(limit.column.wholes[always], scaled.copies[always])
+            if (cost := unscale(spent, limit.column.scale)) > limit.amount:
+                shown = [item_label(self.names, at) for at in always[:5]]
+                raise InputError(
+                    "the items that are always to be blocked "
+                    f"({', '.join(shown + ['...'] * (len(always) > 5))}) "
+                    f"{'number' if limit.kind == MAX_BLOCKED else 'cost'} {spell(cost)}, which is "
+                    f"more than the {limit.title} of {spell(limit.amount)}"
+                )
+
+    def _each(self, kind: str, values: Sequence[object]) -> Any:
+        return as_given([limit.key for limit in self._limits[kind]], values)
+
+    @cached_property
+    def _numbers(self) -> dict[str, list[tuple[Number, ...]]]:
+        return {}
+
+    def _numbers_of(self, kind: str) -> list[tuple[Number, ...]]:
+        """The weights or the costs, with a tuple for each row."""
+        if kind not in self._numbers:
+            self._numbers[kind] = [limit.column.numbers() for limit in self._limits[kind]]
+        return self._numbers[kind]
+
+    @property
+    def capacity(self) -> Number | Any:
+        """The most weight that the follower may pack; with several, a tuple or a dict."""
+        return self._each("capacity", [limit.amount for limit in self._limits["capacity"]])
+
+    @property
+    def budget(self) -> Number | Any:
+        """The most that the leader may spend; with several, a tuple or a dict."""
+        return self._each("budget", [limit.amount for limit in self._limits["budget"]])
 
     @property
     def never_block(self) -> tuple[int, ...]:
@@ -254,15 +289,15 @@ class Instance:
         """What the follower earns by packing each item."""
         return self._columns["profits"].numbers()
 
-    @cached_property
-    def weights(self) -> tuple[Number, ...]:
+    @property
+    def weights(self) -> tuple[Number, ...] | Any:
         """How much of the capacity each item takes."""
-        return self._columns["weights"].numbers()
+        return self._each("capacity", self._numbers_of("capacity"))
 
-    @cached_property
-    def costs(self) -> tuple[Number, ...]:
+    @property
+    def costs(self) -> tuple[Number, ...] | Any:
         """What the leader pays to block each item."""
-        return self._columns["costs"].numbers()
+        return self._each("budget", self._numbers_of("budget"))
 
     @cached_property
     def copies(self) -> tuple[int, ...] | None:
@@ -296,12 +331,22 @@ class Instance:
 
     def _fields(self) -> dict[str, object]:
         limits = {"capacity": self.capacity, "budget": self.budget, "gamma": self.gamma}
-        return {**limits, "names": self.names, **self._columns, **self._forced}
+        rows = {
+            field: self._each(kind, [limit.column for limit in self._limits[kind]])
+            for kind, field in LIMITED.items()
+        }
+        others = {"names": self.names, MAX_BLOCKED: self.max_blocked}
+        return {**limits, **others, **self._columns, **rows, **self._forced}
 
     def _key(self) -> tuple[object, ...]:
-        parts = (part.tobytes() if isinstance(part, np.ndarray) else part for part in self._scaled)
-        aside = (self._columns[field].aside for field in ("profits", "costs"))
-        return (*parts, *aside, self.capacity, self.budget, self.names)
+        scaled = self._scaled._replace(more_weights=(), more_costs=())
+        parts = (part.tobytes() if isinstance(part, np.ndarray) else part for part in scaled)
+        rows = (
+            (kind, key, column.wholes.tobytes(), column.scale, column.aside, amount)
+            for side in self._limits.values()
+            for kind, key, column, amount in side
+        )
+        return (*parts, *rows, self._columns["profits"].aside, self.max_blocked, self.names)
 
     def __len__(self) -> int:
         return len(self._scaled.profits)
@@ -322,7 +367,8 @@ class Instance:
         raise AttributeError("an Instance is immutable")
 
     def __repr__(self) -> str:
-        limits = f"capacity={spell(self.capacity)}, budget={spell(self.budget)}"
+        limits = ", ".join(_spelled(side) for side in self._limits.values())
+        limits += "" if self.max_blocked is None else f", max_blocked={self.max_blocked}"
         counts = {key: len(getattr(self, key)) for key in FORCED}
         forced = "".join(f", {count} in {key}" for key, count in counts.items() if count)
         gamma = "" if self.gamma is None else f", gamma={self.gamma}"
@@ -342,10 +388,18 @@ def scaled_of(instance: object) -> Scaled:
     return instance._scaled
 
 
-def amount_of(instance: Instance, value: object, field: str, argument: str = "") -> Number:
-    """A ``"budget"`` or ``"capacity"`` for this instance, from a number or text such as 25%."""
-    column = instance._columns[_LIMITED[field]]
-    return simplest(limit_amount(value, argument or field, column, instance._scaled.copies))
+def leaders_limits(instance: Instance) -> tuple[Limit, ...]:
+    """The budgets, and ``max_blocked`` as one in which each copy costs 1."""
+    if instance.max_blocked is None:
+        return instance._limits["budget"]
+    ones = Column(instance._scaled.more_costs[-1].amounts, 1)
+    return *instance._limits["budget"], Limit(MAX_BLOCKED, None, ones, instance.max_blocked)
+
+
+def _spelled(side: Sequence[Limit]) -> str:
+    if len(side) == 1:
+        return f"{side[0].kind}={spell(side[0].amount)}"
+    return f"{len(side)} {'budgets' if side[0].kind == 'budget' else 'capacities'}"
 
 
 def finder_of(instance: Instance) -> Finder:

@@ -64,7 +64,7 @@ def plot_items(instance: Instance, result: Plan, ax: Axes | None = None) -> Axes
     ----------
     instance
         The items. A few are labelled with their names; many are not. An axis is logarithmic if
-        most of the items would otherwise crowd at its low end.
+        most of the items would otherwise crowd at its low end. Of several weights, it is the first.
     result
         What `solve`, `evaluate`, `cheapest` or `protect` returned for this instance. An item with
         copies can be both blocked and packed. Protected and fallen items have a frame.
@@ -73,10 +73,10 @@ def plot_items(instance: Instance, result: Plan, ax: Axes | None = None) -> Axes
     """
     check_plan(instance, result)
     ax = axes_or_new(ax)
-    weights = np.array(instance.weights, dtype=float)
+    weights = np.array(instance._numbers_of("capacity")[0], dtype=float)
     profits = np.array(instance.profits, dtype=float)
     log_weights, log_profits = skewed(weights, profits)
-    scale_for(ax, "x", "weight", weights, log=log_weights)
+    scale_for(ax, "x", instance._limits["capacity"][0].column_header, weights, log=log_weights)
     scale_for(ax, "y", "profit", profits, log=log_profits)
     blocked, packed = np.array(result.blocked) > 0, np.array(result.packed) > 0
     size = float(np.clip(6000 / max(1, len(instance)), 4, _MARKER_AREA))

@@ -38,7 +38,7 @@ def scale_for(
     from matplotlib import ticker
 
     axis = ax.xaxis if which == "x" else ax.yaxis
-    axis.set_label_text(label)
+    axis.set_label_text(label, parse_math=False)  # it may hold the name of a user's column
     if axis.get_scale() != "linear" or not isinstance(
         axis.get_major_formatter(), ticker.ScalarFormatter
     ):

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from interknap._model.blocking import least_blocked, most_blocked
+from interknap._model.blocking import described, least_blocked, most_blocked
 from interknap._model.display import Displayed
 from interknap._model.errors import InputError, Interrupted
 from interknap._model.instance import Amount, Instance, Scaled, scaled_of
@@ -80,6 +80,7 @@ def cheapest(
     ----------
     instance
         Its budget plays no part. Its forced blocks are part of the answer and of its cost.
+        Of several budgets, the first is minimised, and the others and ``max_blocked`` are kept.
     at_most
         The most that the follower may earn.
     time_limit
@@ -92,7 +93,8 @@ def cheapest(
     Raises
     ------
     InputError
-        If the items that may not be blocked earn the follower more than ``at_most``.
+        If the items that may not be blocked earn the follower more than ``at_most``, or the
+        other budgets allow no blocking that will do.
     Interrupted
         After Ctrl-C. Its ``result`` is the `Cheapest` known so far.
     """
@@ -105,7 +107,7 @@ def cheapest(
             # The first pass steps over hard budgets, so a time limit still leaves a cheap blocking.
             for time_share in (0.25, 1.0):
                 search.narrow(time_share)
-        return search.answer(solver.limit)._named(instance.names)
+        return described(instance, search.answer(solver.limit))
     except KeyboardInterrupt:
         raise QuestionInterrupted(search.answer(Status.INTERRUPTED)) from None
 
@@ -127,12 +129,16 @@ class _Bisection:
         self.scaled, self.solver, self.target = scaled, solver, target
         self.cost_bound = solver.forced_cost
         blocked = np.maximum(least_blocked(scaled), most_blocked(scaled) * (scaled.profits > 0))
+        if scaled.more_costs:  # which may not allow everything
+            blocked = least_blocked(scaled)
         everything, nothing = tuple(blocked.tolist()), (0,) * blocked.size
         cost, left = solver.cost(everything), int(scaled.profits @ (scaled.copies - blocked))
         self.best = Probe(cost, 0, cost, left, everything, nothing, value_is_exact=left == 0)
 
     def is_within_reach(self) -> bool:
         """Whether blocking all that may be blocked meets the target; False if that stays open."""
+        if self.scaled.more_costs:
+            return self._other_budgets_suffice()
         if not self.best.value_is_exact:
             try:
                 self._note(self.solver.reply(self.best.blocked))
@@ -144,6 +150,18 @@ class _Bisection:
             raise InputError(
                 "at_most is out of reach: from the items that may not be blocked, the follower "
                 f"earns {'' if self.best.value_is_exact else 'at least '}{least}"
+            )
+        return self.best.value <= self.target
+
+    def _other_budgets_suffice(self) -> bool:
+        try:
+            self.solver.probe(self.solver.total_cost, target=self.target)
+        finally:
+            self.best = self.solver.probes[-1] if self.solver.probes else self.best
+        if self.best.bound > self.target:
+            raise InputError(
+                "at_most is out of reach: within the leader's other limits, the follower earns at "
+                f"least {spell(unscale(self.best.bound, self.scaled.profit_scale))}"
             )
         return self.best.value <= self.target
 

@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from interknap._model.blocking import Blocking, broken_rules, cost_of, counts_of
+from interknap._model.blocking import (
+    Blocking,
+    broken_rules,
+    cost_of,
+    counts_of,
+    described,
+    overspent,
+    public_uses,
+)
 from interknap._model.display import Displayed
 from interknap._model.errors import Interrupted
 from interknap._model.instance import Instance, scaled_of
 from interknap._model.result import Number, Result
+from interknap._model.rows import Use
 from interknap._questions.interruption import QuestionInterrupted
 from interknap._questions.reply import best_reply
 
@@ -20,15 +29,17 @@ class Evaluation(Displayed):
     Attributes
     ----------
     feasible
-        Whether ``cost`` is within the budget, and ``never_block`` and ``always_block`` are kept.
+        Whether every budget, ``max_blocked``, ``never_block`` and ``always_block`` are kept.
     cost
-        What ``blocked`` costs.
+        What ``blocked`` costs; with several budgets, of the first.
     value
         The follower's best profit against ``blocked``, whether or not that is feasible.
     blocked, packed
         A count for each item, in input order.
     fallen, value_is_exact
         As in `Result`.
+    uses
+        With several budgets or capacities, or ``max_blocked``, a `Use` for each. Else None.
     """
 
     feasible: bool
@@ -38,6 +49,7 @@ class Evaluation(Displayed):
     packed: tuple[int, ...]
     fallen: tuple[int, ...] | None = None
     value_is_exact: bool
+    uses: tuple[Use, ...] | None = None
 
     def __repr__(self) -> str:
         return (
@@ -82,15 +94,16 @@ def evaluate(
     cost = cost_of(instance, counts)
 
     def answer(reply: Result) -> Evaluation:
-        return Evaluation(
-            feasible=cost <= instance.budget and not broken_rules(instance, counts),
+        found = Evaluation(
+            feasible=not (overspent(instance, counts) or broken_rules(instance, counts)),
             cost=cost,
             value=reply.value,
             blocked=tuple(counts),
             packed=reply.packed,
             fallen=reply.fallen,
             value_is_exact=reply.value_is_exact,
-        )._named(instance.names)
+        )
+        return described(instance, replace(found, uses=public_uses(instance, found)))
 
     try:
         return answer(best_reply(scaled, counts, time_limit, memory_limit))

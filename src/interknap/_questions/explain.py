@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from interknap._model.blocking import counts_of, forced_cost, is_feasible, price, unpayable
+from interknap._model.blocking import (
+    counts_of,
+    is_affordable,
+    is_feasible,
+    least_blocked,
+    price,
+    unpayable,
+)
 from interknap._model.display import grouped, item_name, shown_rows, table_html
 from interknap._model.errors import Interrupted
 from interknap._model.instance import Instance, Items, Scaled, finder_of, scaled_of
@@ -25,7 +32,7 @@ class Block:
     item, name
         Its position from 0, and its name, or else its number from 1, as in ``#7``.
     count, cost
-        The copies that are blocked, and what they cost together.
+        The copies that are blocked, and what they cost together (of the first budget).
     forced
         Whether the item is in ``always_block``.
     gain
@@ -50,7 +57,7 @@ class WhatIf:
     item, name
         As in `Block`.
     affordable
-        Whether the budget pays for all its copies, beside the other forced blocks.
+        Whether every budget pays for all its copies, beside the other forced blocks.
     forced_in, kept_out
         The `Result` of a solve that blocks every copy of it, and of one that blocks none. Either
         is None if Ctrl-C came first, and ``forced_in`` also if that is not affordable.
@@ -194,8 +201,8 @@ class _Inquiry:
         return self.scaled._replace(never=tuple(sorted(never)), always=tuple(sorted(always)))
 
     def _is_affordable(self, item: int) -> bool:
-        cost = forced_cost(self._ruled(item, block=True))
-        return cost <= self.scaled.budget and item not in unpayable(self.instance)
+        forced = least_blocked(self._ruled(item, block=True))
+        return is_affordable(self.scaled, forced) and item not in unpayable(self.instance)
 
     def find_gains(self) -> None:
         """They leave the what-ifs half of the time."""

@@ -98,6 +98,7 @@ def frontier(
     ----------
     instance
         Its budget is the largest one considered. The least is 0, or what its forced blocks cost.
+        Of several budgets the first is varied, and the others and ``max_blocked`` are kept.
     points
         Solve only this many evenly spaced budgets, both ends included. They are rounded down to
         the costs' unit and stop at the cost of blocking everything, so fewer may be left.

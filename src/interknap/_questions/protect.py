@@ -15,6 +15,7 @@ from interknap._model.numbers import exact, simplest
 from interknap._model.options import check_options
 from interknap._model.protection import Protection
 from interknap._model.result import Progress
+from interknap._model.scaled import refuse_more_rows
 from interknap._neighbours import protect_scaled
 from interknap._questions.interruption import QuestionInterrupted
 
@@ -60,6 +61,7 @@ def protect(
         After Ctrl-C. Its ``result`` is the best `Protection` so far.
     """
     scaled = scaled_of(instance)
+    refuse_more_rows(scaled, "protect")
     check_options(time_limit=time_limit, gap=gap, threads=threads, memory_limit=memory_limit)
     check_callback(on_progress)
     column = _cost_column(instance, costs)

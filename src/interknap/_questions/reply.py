@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from interknap._model.columns import MAX_TOTAL
+from interknap._model.columns import MAX_TOTAL, Wholes
 from interknap._model.instance import Scaled
 from interknap._model.result import Result
 from interknap._model.uncertainty import fallen_counts
 from interknap._solve import solve_scaled
+
+_MOST_EXCHANGES = 200  # the packed items that earn least are the likely ones to give way
 
 
 def best_reply(
@@ -26,6 +28,7 @@ def best_reply(
         budget=0,
         never=(),
         always=(),
+        more_costs=(),
     )
     return solve_scaled(rest, time_limit=time_limit, memory_limit=memory_limit)
 
@@ -38,6 +41,8 @@ def surely_wanted(scaled: Scaled, packed: Sequence[int], value: int) -> NDArray[
     deviation, and takes at most its profit with it.
     """
     counts = np.array(packed, np.int64)
+    if scaled.more_weights:
+        return _wanted_in_all_rows(scaled, counts, value)
     capacity = min(scaled.capacity, MAX_TOTAL * 2)
     lacking = scaled.weights - (capacity - int(scaled.weights @ counts))
     shortfall = value - int(scaled.profits @ counts)
@@ -58,3 +63,16 @@ def surely_wanted(scaled: Scaled, packed: Sequence[int], value: int) -> NDArray[
     lost = np.append(np.cumsum((profits * counts)[worst_first]), hopeless)
     several = lost[np.searchsorted(freed, lacking)]
     return np.asarray(gains - shortfall > np.minimum(single, several) * (lacking > 0))
+
+
+def _wanted_in_all_rows(scaled: Scaled, counts: Wholes, value: int) -> NDArray[np.bool_]:
+    """`surely_wanted` for several capacities, where a copy fits or takes one other's place."""
+    weights = np.array([row.amounts for row in scaled.weight_rows])
+    room = np.array([min(row.limit, MAX_TOTAL) for row in scaled.weight_rows]) - weights @ counts
+    gains = scaled.profits - (value - int(scaled.profits @ counts))
+    wanted: NDArray[np.bool_] = (gains > 0) & (weights <= room[:, None]).all(axis=0)
+    held = np.flatnonzero(counts)
+    for item in held[np.argsort(scaled.profits[held])[:_MOST_EXCHANGES]]:
+        fits = (weights <= (room + weights[:, item])[:, None]).all(axis=0)
+        wanted |= fits & (gains > scaled.profits[item])
+    return wanted

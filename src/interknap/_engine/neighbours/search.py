@@ -61,7 +61,7 @@ class Effort:
     table_bytes: int = 0
 
 
-class _Node(NamedTuple):
+class Node(NamedTuple):
     box: Box
     known: list[Verdict]  # distinct blockings in the box
 
@@ -91,7 +91,7 @@ class Search:
         self.bracket = Bracket(total, limits, gap, on_change)
         self.effort = effort or Effort()
         self.root: tuple[int, float] | None = None  # the bound and the time before any branching
-        self._open: OpenNodes[_Node] = OpenNodes(limits)
+        self._open: OpenNodes[Node] = OpenNodes(limits)
         self._bound, self._closed = 0, total  # of the node at hand, and the least of those closed
         self._run: RelaxedRun | None = None
 
@@ -126,7 +126,7 @@ class Search:
             start = self._judge(self._box.low if start is None else start)
         self._keep(start)
         size = 3 * (2 * start.blocked.nbytes + start.floors.nbytes)  # a box and two verdicts
-        self._open.push(known_bound, [_Node(self._box, [start])], size)
+        self._open.push(known_bound, [Node(self._box, [start])], size)
         while self._open:
             self._bound, node = self._open.pop()
             self.prove(self._bound)
@@ -138,7 +138,7 @@ class Search:
                 self._closed = min(self._closed, self._bound)
             self._open.push(self._bound, children, size)
 
-    def _expand(self, node: _Node) -> list[_Node]:
+    def _expand(self, node: Node) -> list[Node]:
         self.effort.boxes += 1
         while self._bound < (cutoff := self.cutoff()):
             if not node.known:
@@ -157,14 +157,14 @@ class Search:
                 return self._children(node, *run.split_rounding())
         return []
 
-    def _children(self, node: _Node, item: int, least: int) -> list[_Node]:
+    def _children(self, node: Node, item: int, least: int) -> list[Node]:
         return [
-            _Node(half, [verdict for verdict in node.known if half.holds(verdict.blocked)])
+            Node(half, [verdict for verdict in node.known if half.holds(verdict.blocked)])
             for half in node.box.split(item, least)
             if self._affords(half.low)
         ]
 
-    def _solve_relaxation(self, relaxation: Relaxation, node: _Node) -> RelaxedRun:
+    def _solve_relaxation(self, relaxation: Relaxation, node: Node) -> RelaxedRun:
         box, known = node
 
         def learn(blocked: Ints) -> bool:

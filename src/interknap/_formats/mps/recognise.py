@@ -10,12 +10,14 @@ from typing import Any, NoReturn
 
 from interknap._formats.mps.auxiliary import Aux, parse_aux
 from interknap._formats.mps.model import Model, Row, parse_model
+from interknap._formats.mps.row_names import is_ours, row_keys
 from interknap._formats.record import Record, with_floats
 from interknap._formats.text import errors_in, quote
 from interknap._model.errors import InputError
 from interknap._model.instance import ModelNames
 from interknap._model.notes import note
 from interknap._model.result import Number
+from interknap._model.rows import MAX_BLOCKED, as_given
 
 _PULP_ERROR = 1e-12  # of a number that is written with 13 digits
 
@@ -34,8 +36,8 @@ def _refuse(reason: str) -> NoReturn:
 
 
 def _from_shortcut(model: Model, aux: Aux) -> Record:
-    if len(model.rows) != 1:
-        _refuse(f"the follower has {len(model.rows)} constraints, not one knapsack row")
+    if not model.rows:
+        _refuse("the follower has no knapsack row")
     columns = range(len(model.columns))
     for column in columns:
         if model.bounds[column].upper >= 2:
@@ -48,7 +50,7 @@ def _from_shortcut(model: Model, aux: Aux) -> Record:
             raise InputError(f"the aux file has {len(listed)} {key} for {len(columns)} columns")
     profits = [-cost for cost in model.objective]
     _check_objective(model, aux, columns if aux.objective else (), profits)
-    weights, capacity = _knapsack(model.rows[0], columns, "follower")
+    weights, capacity = _knapsacks(model.rows, columns, "follower")
     fields: dict[str, Any] = {"profits": profits, "weights": weights, "costs": aux.costs}
     fields = with_floats({**fields, "capacity": capacity, "budget": aux.budget})
     # The file has no columns of the leader. BOBILib's solutions call them so.
@@ -64,20 +66,26 @@ def _from_full_model(model: Model, aux: Aux) -> Record:
         if not followers.isdisjoint(row.entries):
             _refuse(f"the leader's row {quote(row.name)} has columns of the follower")
     budgets = _without_bounds(model, leader_rows)
-    if len(budgets) != 1:
-        _refuse(f"the leader has {len(budgets)} constraints, not one budget row")
+    if not budgets:
+        _refuse("the leader has no budget row")
     rows = [model.rows[at] for at in sorted(own_rows)]
     knapsacks = _without_bounds(model, [row for row in rows if row.entries.keys() <= followers])
-    if len(knapsacks) != 1:
-        _refuse(f"the follower has {len(knapsacks)} constraints of its own, not one knapsack row")
+    if not knapsacks:
+        _refuse("the follower has no knapsack row of its own")
     blockers = _pair(model, (row for row in rows if not row.entries.keys() <= followers), followers)
-    _check_leader(model, followers, set(blockers.values()), budgets[0])
+    _check_leader(model, followers, set(blockers.values()), budgets)
     _check_objective(model, aux, listed, model.objective)
     packs = sorted(followers)
-    weights, capacity = _knapsack(knapsacks[0], packs, "follower")
-    costs, budget = _knapsack(budgets[0], [blockers.get(at, -1) for at in packs], "leader")
+    blocks = [blockers.get(at, -1) for at in packs]
+    most = None
+    if len(budgets) > 1 and budgets[-1].name == MAX_BLOCKED:
+        counted, limit = _knapsack(budgets[-1], blocks, "leader")
+        if set(counted) == {1} and limit >= 0:
+            budgets, most = budgets[:-1], int(limit)
+    weights, capacity = _knapsacks(knapsacks, packs, "follower")
+    costs, budget = _knapsacks(budgets, blocks, "leader")
     fields = {"profits": [model.objective[at] for at in packs], "weights": weights, "costs": costs}
-    limits = {"capacity": capacity, "budget": budget}
+    limits = {"capacity": capacity, "budget": budget, MAX_BLOCKED: most}
     leader = [
         model.columns[blockers[at]] if at in blockers else f"block_{model.columns[at]}"
         for at in packs
@@ -89,10 +97,11 @@ def _without_bounds(model: Model, rows: list[Row]) -> list[Row]:
     """A player's rows, less those on one column, such as ``x == 0``, which become its bounds."""
     # Pyomo writes 0 <= sum <= limit as two rows.
     rows = [row for row in rows if not _always_holds(model, row)] or rows
-    sums = [row for row in rows if len(row.entries) > 1]
+    sums = [row for row in rows if len(row.entries) > 1 or (is_ours(row.name) and _at_most(row))]
     sums = sums or [row for row in rows if _at_most(row)][:1] or rows[:1]
+    kept = set(map(id, sums))
     for row in rows:
-        if len(row.entries) > 1 or row is sums[0]:
+        if id(row) in kept:
             continue
         if not row.entries and not row.lower <= 0 <= row.upper:
             _refuse(f"the row {quote(row.name)} cannot hold")
@@ -106,12 +115,15 @@ def _always_holds(model: Model, row: Row) -> bool:
     return row.lower <= 0 and row.upper == math.inf and all(terms)
 
 
-def _check_leader(model: Model, followers: set[int], blockers: set[int], budget: Row) -> None:
+def _check_leader(
+    model: Model, followers: set[int], blockers: set[int], budgets: list[Row]
+) -> None:
+    priced = set().union(*(row.entries for row in budgets))
     for column, name in enumerate(model.columns):
         if column not in followers and model.objective[column]:
             _refuse(f"the leader's objective has its own column {quote(name)}")
         # PuLP and Pyomo may add a dummy column, which is in no row that matters.
-        if column in budget.entries and column not in blockers:
+        if column in priced and column not in blockers:
             _refuse(f"the column {quote(name)} is in no row x + y <= 1")
 
 
@@ -162,8 +174,9 @@ def _record(
             note(f"the column {quote(follower[item])} is fixed at 0, so its profit is taken as 0")
 
     def locate(field: str, at: int) -> str:
+        field, _, row = field.partition("[")
         names = leader if field == "costs" and not aux.is_shortcut else follower
-        return f"the {field[:-1]} of column {quote(names[at])}"
+        return f"the {field[:-1]} of column {quote(names[at])}" + (row and f" in row {row[:-1]}")
 
     name = aux.name or model.name.removesuffix(".mps")
     # A shortcut's MPS objective is the follower's; the leader there minimises the profit.
@@ -204,6 +217,18 @@ def _knapsack(row: Row, columns: Iterable[int], player: str) -> tuple[list[float
         _refuse(f"the {player}'s row {quote(row.name)} is not an upper limit on a sum")
     entries, limit = form
     return [entries.get(column, 0.0) for column in columns], limit
+
+
+def _knapsacks(rows: list[Row], columns: Sequence[int], player: str) -> tuple[Any, Any]:
+    """A player's columns and their limits, as `Instance` takes them."""
+    amounts, limits = zip(*(_knapsack(row, columns, player) for row in rows), strict=True)
+    for row, entries in zip(rows, amounts, strict=True):
+        if len(rows) > 1 and min(entries, default=0) < 0:
+            _refuse(f"the {player}'s row {quote(row.name)} has a negative entry")
+    keys = row_keys([row.name for row in rows], "budget" if player == "leader" else "capacity")
+    if keys[0] == 0:
+        return list(amounts), list(limits)
+    return as_given(keys, amounts), as_given(keys, limits)
 
 
 def _pair(model: Model, links: Iterable[Row], followers: set[int]) -> dict[int, int]:

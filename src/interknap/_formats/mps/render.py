@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 from interknap._formats import limits
+from interknap._formats.mps.row_names import row_keys, row_names
 from interknap._formats.mps.screen import survives_doubles
 from interknap._formats.versions import refuse_uncertainty
 from interknap._model.columns import Column
 from interknap._model.errors import InputError
-from interknap._model.instance import Instance
+from interknap._model.instance import Instance, leaders_limits
 from interknap._model.noise import Denoised
-from interknap._model.numbers import decimal_places, spell, unscale
+from interknap._model.numbers import decimal_places, scale_down, spell, unscale
 from interknap._model.result import Number
+from interknap._model.rows import LIMITED, MAX_BLOCKED, Limit
 
 # COIN-OR's reader, which CBC and MibS use, overruns its buffers on a name of 160 characters.
 _LONGEST_NAME = 150
@@ -26,8 +28,6 @@ _KEYWORD = re.compile(
     "NAME|OBJSENSE|ROWS|COLUMNS|RHS|RANGES|BOUNDS|ENDATA|SOS|SETS|QUADOBJ|QMATRIX|INDICATORS",
     re.IGNORECASE,
 )
-
-_MAY_RECUR = ("weights", "costs")
 
 
 class Pair(NamedTuple):
@@ -77,11 +77,10 @@ def _expand(leader: tuple[str, ...], follower: tuple[str, ...], copies: list[int
     ]
 
 
-def _limit(instance: Instance, field: str) -> Number:
+def _limit(limit: Limit) -> Number:
     """The capacity or budget or, if a double cannot hold it, the least that is as good."""
-    amount: Number = getattr(instance, field)
-    scale = instance._columns["weights" if field == "capacity" else "costs"].scale
-    return amount if survives_doubles(amount) else unscale(getattr(instance._scaled, field), scale)
+    amount, scale = limit.amount, limit.column.scale
+    return amount if survives_doubles(amount) else unscale(scale_down(amount, scale), scale)
 
 
 def mps_losses(instance: Instance) -> Iterator[str]:
@@ -90,17 +89,19 @@ def mps_losses(instance: Instance) -> Iterator[str]:
         yield "MPS has no copies, so each copy becomes an item of its own; the optimum is the same"
     if names and not all(pair.follower.startswith(names[pair.item]) for pair in pairs):
         yield "the items' names are lost: MPS needs short, distinct names of ASCII without spaces"
-    if instance._columns["costs"].aside:
+    if any(limit.column.aside for limit in instance._limits["budget"]):
         yield "an infinite or huge cost becomes a cost of 0, with the leader's column fixed at 0"
-    for field in _MAY_RECUR:
-        if decimal_places(instance._columns[field].scale) is None:
+    for kind, side in instance._limits.items():
+        if row_keys(row_names(side), kind) != [limit.key for limit in side]:
+            yield f"the names of the {LIMITED[kind]} are lost: MPS needs ASCII without spaces"
+        if any(decimal_places(limit.column.scale) is None for limit in side):
             yield (
-                f"MPS has no fractions, so the {field} are written as the nearest doubles; "
+                f"MPS has no fractions, so the {LIMITED[kind]} are written as the nearest doubles; "
                 "interknap undoes this on reading, but other solvers do not"
             )
-    for field in ("capacity", "budget"):
-        if (kept := _limit(instance, field)) != getattr(instance, field):
-            yield f"the {field} is rounded down to {spell(kept)}, in which the same items fit"
+    for limit in (*instance._limits["capacity"], *instance._limits["budget"]):
+        if (kept := _limit(limit)) != limit.amount:
+            yield f"the {limit.title} is rounded down to {spell(kept)}, in which the same items fit"
 
 
 def _spell_exactly(number: Number, field: str) -> str:
@@ -112,37 +113,53 @@ def _spell_exactly(number: Number, field: str) -> str:
     return spell(number)
 
 
-def _spell_column(instance: Instance, field: str, limit: str) -> tuple[list[str], str]:
+def _spell_column(limit: Limit) -> tuple[list[str], str]:
     """The weights or costs, and their limit. Fractions pass if reading will find them again."""
-    column = instance._columns[field]
-    numbers = [*Column(column.wholes, column.scale).numbers(), _limit(instance, limit)]
+    column, field = limit.column, LIMITED.get(limit.kind, "counts")
+    numbers = [*Column(column.wholes, column.scale).numbers(), _limit(limit)]
     if decimal_places(column.scale) is None and max(numbers) < 2**53:
         doubles = [float(number) for number in numbers]
         if Denoised(doubles, allow_fractions=True).numbers() == numbers:
             numbers = [Decimal(repr(double)) for double in doubles]
-    *words, last = (_spell_exactly(number, f"{field} or the {limit}") for number in numbers)
+    *words, last = (_spell_exactly(number, f"{field} or the {limit.kind}") for number in numbers)
     return words, last
+
+
+def _spell_rows(names: list[str], side: Sequence[Limit]) -> dict[str, tuple[list[str], str]]:
+    return dict(zip(names, map(_spell_column, side), strict=True))
+
+
+def _entries(column: str, entries: list[tuple[str, str]]) -> Iterator[str]:
+    """A line holds at most two."""
+    for first in range(0, len(entries), 2):
+        yield f" {column} {' '.join(' '.join(entry) for entry in entries[first : first + 2])}\n"
 
 
 def render_mps(instance: Instance, name: str) -> Iterator[str]:
     """Check the numbers at once, so that nothing is written if one of them is refused."""
     refuse_uncertainty(instance, "MPS")
     profits = [_spell_exactly(number, "profits") for number in instance.profits]
-    weights, capacity = _spell_column(instance, "weights", "capacity")
-    costs, budget = _spell_column(instance, "costs", "budget")
+    capacities, budgets = instance._limits.values()
+    packing = _spell_rows(row_names(capacities), capacities)
+    counted = [MAX_BLOCKED] * (instance.max_blocked is not None)
+    blocking = _spell_rows(row_names(budgets) + counted, leaders_limits(instance))
+    rows = blocking | packing
     fixed = dict.fromkeys(instance.never_block, 0) | dict.fromkeys(instance.always_block, 1)
     pairs = column_pairs(instance)
 
     def lines() -> Iterator[str]:
-        yield f"NAME {_one_word(name)}\nROWS\n N profit\n L budget\n L capacity\n"
+        yield f"NAME {_one_word(name)}\nROWS\n N profit\n"
+        yield from (f" L {row}\n" for row in rows)
         yield from (f" L link{at}\n" for at in range(len(pairs)))
         yield "COLUMNS\n MARKER 'MARKER' 'INTORG'\n"
         for at, (item, column, _) in enumerate(pairs):
-            yield f" {column} budget {costs[item]} link{at} 1\n"
+            costs = [(row, words[item]) for row, (words, _) in blocking.items()]
+            yield from _entries(column, [*costs, (f"link{at}", "1")])
         for at, (item, _, column) in enumerate(pairs):
-            yield f" {column} profit {profits[item]} capacity {weights[item]}\n"
-            yield f" {column} link{at} 1\n"
-        yield f" MARKER 'MARKER' 'INTEND'\nRHS\n RHS budget {budget} capacity {capacity}\n"
+            weights = [(row, words[item]) for row, (words, _) in packing.items()]
+            yield from _entries(column, [("profit", profits[item]), *weights, (f"link{at}", "1")])
+        yield " MARKER 'MARKER' 'INTEND'\nRHS\n"
+        yield from _entries("RHS", [(row, limit) for row, (_, limit) in rows.items()])
         yield from (f" RHS link{at} 1\n" for at in range(len(pairs)))
         yield "BOUNDS\n"
         for item, column, _ in pairs:
@@ -155,11 +172,13 @@ def render_mps(instance: Instance, name: str) -> Iterator[str]:
 
 def render_aux(instance: Instance, name: str, mps_file: str) -> Iterator[str]:
     pairs, profits = column_pairs(instance), instance.profits
-    yield f"@NUMVARS\n{len(pairs)}\n@NUMCONSTRS\n{len(pairs) + 1}\n@VARSBEGIN\n"
+    capacities = row_names(instance._limits["capacity"])
+    yield f"@NUMVARS\n{len(pairs)}\n@NUMCONSTRS\n{len(pairs) + len(capacities)}\n@VARSBEGIN\n"
     for item, _, column in pairs:
         negated = f"-{spell(profits[item])}".removeprefix("--") if profits[item] else "0"
         yield f"{column} {negated}\n"
-    yield "@VARSEND\n@CONSTRSBEGIN\ncapacity\n"
+    yield "@VARSEND\n@CONSTRSBEGIN\n"
+    yield from (f"{row}\n" for row in capacities)
     yield from (f"link{at}\n" for at in range(len(pairs)))
     yield f"@CONSTRSEND\n@NAME\n{_one_word(name)}\n@MPS\n{mps_file}\n"
 

@@ -11,6 +11,7 @@ from decimal import Decimal
 from typing import Any
 
 from interknap._formats.tables.cells import UNCALCULATED, Doubtful, Place, is_dash, is_number
+from interknap._formats.tables.rows import base_field
 from interknap._formats.text import quote
 from interknap._model.errors import InputError
 from interknap._model.noise import rounded_fraction
@@ -54,7 +55,7 @@ def no_number(columns: Mapping[str, list[str]], field: str, at: int, row: int) -
     advice = "write it in digits with no unit" if cell else "fill it in"
     if field == "deviation":  # to drop a percent sign would change the problem
         advice = "write the amount by which the profit may fall, which is 0 if it is certain"
-    return f"{fault}; {advice}" + (f", or write {_NEVER}" if field == "cost" else "")
+    return f"{fault}; {advice}" + (f", or write {_NEVER}" if base_field(field) == "cost" else "")
 
 
 def note_doubts(
@@ -64,12 +65,13 @@ def note_doubts(
     for field, column in numbers.items():
         if field != "copies" and len(column) > 2 and not any(column):
             note(f"{place(field, 0)} is 0, and so is the whole column; is that meant?")
-    if "cost" in numbers and 0 in numbers["cost"]:
-        at = next((at for at, cell in enumerate(cells["cost"]) if is_dash(cell)), None)
-        if at is not None:
-            note(f"{place('cost', at)} is a dash, taken as a cost of 0; write {_NEVER}")
-    for field in numbers.keys() & {"weight", "cost"}:
-        _note_rounded_fractions(numbers[field], field, place)
+    for field, column in numbers.items():
+        if base_field(field) == "cost" and 0 in column:
+            at = next((at for at, cell in enumerate(cells[field]) if is_dash(cell)), None)
+            if at is not None:
+                note(f"{place(field, at)} is a dash, taken as a cost of 0; write {_NEVER}")
+        if base_field(field) in ("weight", "cost"):
+            _note_rounded_fractions(column, field, place)
 
 
 def _note_rounded_fractions(numbers: Sequence[Any], field: str, place: Place) -> None:

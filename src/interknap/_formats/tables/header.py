@@ -9,7 +9,8 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-from interknap._formats.options import TABLE_FIELDS
+from interknap._formats.options import REPEATABLE_FIELDS, TABLE_FIELDS
+from interknap._formats.tables.rows import field_key, own_columns
 from interknap._formats.text import quote
 from interknap._model.errors import InputError
 
@@ -96,12 +97,16 @@ def match_columns(cells: Sequence[str], columns: Mapping[str, str | None]) -> di
         for field, header in columns.items()
         if header
     }
+    for field in REPEATABLE_FIELDS:
+        if field not in columns and (own := own_columns(cells, field)):
+            matches |= {field_key(field, row): [at] for row, at in enumerate(own)}
+    named = {*columns, *matches}
     taken = {at for found in matches.values() for at in found}
     ranked: dict[str, dict[tuple[bool, int], list[int]]] = {}
     for at, cell in enumerate(cells):
         meaning = None if cell.isdigit() else _meaning(cell[:200])
         # A column that was named for one field serves another only if that would have none.
-        if meaning and meaning[0] not in columns and (at not in taken or meaning[0] in REQUIRED):
+        if meaning and meaning[0] not in named and (at not in taken or meaning[0] in REQUIRED):
             ranked.setdefault(meaning[0], {}).setdefault((at in taken, meaning[1]), []).append(at)
     matches |= {field: ranks[min(ranks)] for field, ranks in ranked.items()}
     return {field: found for field, found in matches.items() if found}

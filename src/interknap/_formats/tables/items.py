@@ -27,13 +27,27 @@ from interknap._formats.tables.header import (
     match_columns,
 )
 from interknap._formats.tables.render import OWN_HEADERS, VERSION_HEADER, unescape_name
+from interknap._formats.tables.rows import (
+    LIMIT_OF,
+    base_field,
+    limit_header,
+    one_header_each,
+    own_columns,
+    own_header,
+    row_keys,
+)
 from interknap._formats.tables.workbook import table_sheet
 from interknap._formats.text import errors_in, quote
 from interknap._model.errors import InputError
 from interknap._model.instance import OtherColumn
 from interknap._model.notes import note
+from interknap._model.rows import MAX_BLOCKED, as_given, indexed
 
 _LETTER = re.compile(r"[^\W\d_]")
+ONE_COST_FOR_SEVERAL = (
+    "--unit-costs (costs= in Python) cannot stand for several columns of costs; "
+    "to limit the number of blocks as well, give --max-blocked (max_blocked=)"
+)
 _FIELDS = {
     "copies": "copies",
     **{field: f"{field}s" for field in ("profit", "weight", "cost", "deviation", PROTECTION_COST)},
@@ -46,7 +60,7 @@ def parse_delimited(text: str, options: ReadOptions) -> Record:
     table = _Table(split_rows(text, delimiter), options)
     shifts.check_widths(table.header, table.rows, table.columns, delimiter)
     if delimiter == ",":
-        first = min(at for field, at in table.columns.items() if field in _FIELDS)
+        first = min(at for field, at in table.columns.items() if base_field(field) in _FIELDS)
         shifts.check_split_numbers(table.rows, first, table.trusted)
     # Where commas part the cells, a point is hardly ever a thousands separator.
     return table.record(presume_point=delimiter == ",")
@@ -59,13 +73,13 @@ def parse_workbook(data: bytes, options: ReadOptions) -> Record:
 
 
 def parse_frame(frame: Frame, options: ReadOptions) -> Record:
-    rows = frame_rows(frame, options.get("columns"))
+    rows = frame_rows(frame, one_header_each(options.get("columns")))
     return _Table(rows, options, is_frame=True).record(presume_point=False)
 
 
 def wanted_columns(options: ReadOptions) -> Columns:
     """The headers that the caller names. With one cost for all, a table needs none for it."""
-    columns = dict(options.get("columns") or {})
+    columns = one_header_each(options.get("columns"))
     return columns if options.get("costs") is None else columns | {"cost": None}
 
 
@@ -97,12 +111,16 @@ class _Table:
     def __init__(self, rows: Iterable[Row], options: ReadOptions, is_frame: bool = False) -> None:
         skipped = set(options.get("skip_rows") or ())
         remaining = (row for row in rows if row[0] not in skipped)
+        self.named = one_header_each(options.get("columns"))
         self.header = find_header(remaining, wanted_columns(options))
+        has_costs = "cost #2" in self.named or own_columns(self.header.cells, "cost")
+        if has_costs and options.get("costs") is not None:
+            raise InputError(ONE_COST_FOR_SEVERAL)
         if _seeks_deviations(self.header, options) and (
             found := deviation_columns(self.header.cells)
         ):
             self.header.matches["deviation"] = found
-        self.columns = choose_columns(self.header, options.get("columns"))
+        self.columns = choose_columns(self.header, self.named)
         self.rows = list(remaining)
         self.options, self.is_frame = options, is_frame
         if "block" in self.columns:
@@ -139,7 +157,13 @@ class _Table:
             self._question(at, "its numbers are the sums of other rows")
         faults.note_doubts(cells, numbers, self.place)
         self._note_shared_columns()
-        fields: dict[str, Any] = {_FIELDS[field]: column for field, column in numbers.items()}
+        fields: dict[str, Any] = {_FIELDS[x]: numbers[x] for x in numbers if x in _FIELDS}
+        singular = {plural: field for field, plural in _FIELDS.items()} | {"names": "name"}
+        for field in filter(numbers.__contains__, LIMIT_OF):
+            headers = self._headers_of(field)
+            keys = row_keys(list(headers.values()), field)
+            fields[_FIELDS[field]] = as_given(keys, [numbers[x] for x in headers])
+            singular |= zip((indexed(_FIELDS[field], key) for key in keys), headers, strict=True)
         fields.setdefault("costs", self._unread_costs())
         fields |= forced_items(forcing, self.place)
         if names is not None:
@@ -151,13 +175,17 @@ class _Table:
             self._suggest_names()
         if self.own:
             fields |= self._own_limits(presume_point)
-        singular = {plural: field for field, plural in _FIELDS.items()} | {"names": "name"}
         return Record(
             fields,
             lambda field, at: self.place(singular[field], at),
             None,
             self._others(presume_point),
         )
+
+    def _headers_of(self, field: str) -> dict[str, str]:
+        """The header of each column of weights, or of costs, by its field."""
+        found = ((key, at) for key, at in self.columns.items() if base_field(key) == field)
+        return {key: self.header.cells[at] for key, at in found}
 
     def _numbers(
         self, cells: dict[str, list[str]], presume_point: bool
@@ -175,7 +203,7 @@ class _Table:
         """Where the caller gives one cost for all, the table still says which are infinite."""
         if "cost" in self.columns:
             return []
-        header = (self.options.get("columns") or {}).get("cost")
+        header = self.named.get("cost")
         for at in match_columns(self.header.cells, {"cost": header} if header else {}).get(
             "cost", ()
         ):
@@ -184,7 +212,7 @@ class _Table:
         return [1] * len(self.rows)
 
     def _note_shared_columns(self) -> None:
-        named = (self.options.get("columns") or {}).keys() - {PROTECTION_COST}
+        named = self.named.keys() - {PROTECTION_COST}
         for field, at in self.columns.items():
             if field not in (*named, PROTECTION_COST) and any(
                 self.columns.get(other) == at for other in named
@@ -195,6 +223,7 @@ class _Table:
         """The columns that are no field, and that we did not add ourselves."""
         ours = OWN_HEADERS if self.own else ()
         used = [at for field, at in self.columns.items() if field != PROTECTION_COST]
+        has_rows = any(own_columns(self.header.cells, field) for field in LIMIT_OF)
         has_point = presume_point and self.options.get("decimal") != ","
 
         def values(at: int) -> tuple[Any, ...]:
@@ -204,7 +233,7 @@ class _Table:
         others = (
             OtherColumn(header.strip(), values(at))
             for at, header in enumerate(self.header.cells)
-            if at not in used and fold(header) not in ours
+            if at not in used and fold(header) not in ours and not (has_rows and own_header(header))
         )
         return tuple(other for other in others if other.header or any(other.cells))
 
@@ -229,27 +258,39 @@ class _Table:
             )
 
     def _own_limits(self, presume_point: bool) -> dict[str, Any]:
-        """The capacity, budget and gamma that we repeat in each row."""
-        headers = list(map(fold, self.header.cells))
-        found: dict[str, Any] = {}
+        """The capacities, budgets, gamma and max_blocked that we repeat in each row."""
         is_uncertain = "deviation" in self.columns or self.options.get("deviations") is not None
-        for field in ("capacity", "budget", *["gamma"] * is_uncertain):
-            if field not in headers or self.options.get(field) is not None:
-                continue
-            self.columns[field] = headers.index(field)
-            cells = column_cells(self.rows, self.columns[field])
-            first = next((cell for cell in cells if cell.strip()), None)
-            if first is None:
-                continue
-            filled: dict[str, list[str]] = {
-                field: [cell if cell.strip() else first for cell in cells]
-            }
-            values = self._numbers(filled, presume_point)[field]
-            for at, value in enumerate(values):
-                if value != values[0]:
-                    raise InputError(
-                        f"{self.place(field, at)} differs from the rows above; make them equal, "
-                        f"or give --{field} ({field}= in Python)"
-                    )
-            found[field] = values[0]
+        wanted = {field: [field] for field in (MAX_BLOCKED, *["gamma"] * is_uncertain)}
+        for field, kind in LIMIT_OF.items():
+            headers = self._headers_of(field).values()
+            wanted[kind] = [limit_header(header, field) for header in headers] or [kind]
+        found: dict[str, Any] = {}
+        for field, titles in wanted.items():
+            # A single "capacity" says nothing of which among several columns it limits.
+            is_needed = self.options.get(field) is None and (
+                len(titles) == 1 or field not in titles
+            )
+            values = [self._repeated(x, field, presume_point) for x in titles if is_needed]
+            if values and None not in values:
+                found[field] = values if len(values) > 1 else values[0]
         return found
+
+    def _repeated(self, title: str, field: str, presume_point: bool) -> Any:
+        """The one number in the column with this header, or None."""
+        headers = ["".join(own_header(x) or fold(x)) for x in self.header.cells]
+        if title not in headers:
+            return None
+        self.columns[title] = headers.index(title)
+        cells = column_cells(self.rows, self.columns[title])
+        first = next((cell for cell in cells if cell.strip()), None)
+        if first is None:
+            return None
+        filled = {title: [cell if cell.strip() else first for cell in cells]}
+        values = self._numbers(filled, presume_point)[title]
+        for at, value in enumerate(values):
+            if value != values[0]:
+                raise InputError(
+                    f"{self.place(title, at)} differs from the rows above; make them equal, "
+                    f"or give --{field.replace('_', '-')} ({field}= in Python)"
+                )
+        return values[0]

@@ -8,16 +8,19 @@ from typing import Any
 
 from interknap._formats.results import NEWEST_VERSION
 from interknap._formats.tables.header import deviation_columns, fold, match_columns
+from interknap._formats.tables.rows import own_header
 from interknap._formats.text import plain_number
 from interknap._formats.versions import version_of
-from interknap._model.instance import Instance
+from interknap._model.display import number_columns
+from interknap._model.instance import Instance, leaders_limits
 from interknap._model.numbers import spell
 from interknap._model.result import Number
 
 VERSION_HEADER = "format_version"
 # What we add to the items' own columns, in an instance or in a plan.
 OWN_HEADERS = (
-    *(VERSION_HEADER, "capacity", "budget", "gamma"),
+    *(VERSION_HEADER, "capacity", "budget", "gamma", "max_blocked"),
+    *("used capacity", "used budget", "used max_blocked"),
     *("item_number", "protected", "blocked", "packed", "fallen", "gain_if_dropped"),
 )
 
@@ -48,9 +51,7 @@ def item_columns(
     """
     columns: dict[str, Iterable[Any] | None] = {
         "name": instance.names,
-        "profit": instance.profits,
-        "weight": instance.weights,
-        "cost": instance.costs,
+        **number_columns(instance),
         "copies": instance.copies,
         "deviation": instance.deviations,
         "gamma": None if instance.gamma is None else [instance.gamma] * len(instance),
@@ -71,6 +72,7 @@ def _free_header(header: str, before: list[str], reserved: list[str]) -> str:
     while (
         not header
         or fold(header) in map(fold, before + reserved)
+        or (own_header(header) and any(map(own_header, before)))
         or ("deviation" in before and deviation_columns([header]))
         or match_columns([*before, header], {}) != match_columns(before, {})
     ):
@@ -108,5 +110,9 @@ def _cell(value: Any) -> str:
 
 def render_csv(instance: Instance) -> Iterator[str]:
     """The capacity and budget stand in each row, so that sorting and deleting rows keep them."""
-    amounts = {"capacity": repeat(instance.capacity), "budget": repeat(instance.budget)}
-    return render_items(instance, amounts)
+    return render_items(instance, limit_columns(instance))
+
+
+def limit_columns(instance: Instance) -> dict[str, Iterable[Number]]:
+    limits = (*instance._limits["capacity"], *leaders_limits(instance))
+    return {limit.header(limit.kind): repeat(limit.amount) for limit in limits}

@@ -1,0 +1,1 @@
+"""Several budgets and several capacities."""

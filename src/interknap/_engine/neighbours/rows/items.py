@@ -1,0 +1,36 @@
+"""Single items with several budgets and capacities, as the kernels take them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from interknap._engine.problem import Floats, Ints
+
+
+class Items(NamedTuple):
+    """`costs` has a row for each budget, and `weights` one for each capacity.
+
+    Neighbours of one kind are copies, of which the earlier are blocked first. Profits are at
+    least 1, and no total is above ``2**61``.
+    """
+
+    profits: Ints
+    costs: Ints
+    budgets: Ints
+    weights: Ints
+    capacities: Ints
+    kinds: Ints
+
+    def taken(self, order: Ints) -> Items:
+        return self._replace(
+            profits=self.profits[order],
+            costs=self.costs.take(order, axis=1),
+            weights=self.weights.take(order, axis=1),
+            kinds=self.kinds[order],
+        )
+
+
+def priced(prices: Floats, amounts: Ints) -> Floats:
+    """Each item's priced amount. A matrix product would round differently on each processor."""
+    total: Floats = (prices[:, None] * amounts).sum(axis=0)
+    return total

@@ -1,0 +1,30 @@
+"""The caller's capacities and budgets, in place of a file's own."""
+
+from typing import Any
+
+from interknap._formats.options import FirstLimit, RepeatedFlag
+from interknap._model.errors import InputError
+from interknap._model.notes import note
+from interknap._model.rows import LIMITED, as_given, indexed, keyed_amounts, keyed_columns
+
+
+def overridden_limit(fields: dict[str, Any], kind: str, given: Any) -> Any:
+    """The ``capacity`` or ``budget`` of `Instance`, from a file's fields and what was given."""
+    field = LIMITED[kind]
+    keys, amounts = list(keyed_columns(fields[field])), keyed_amounts(given)
+    if isinstance(given, RepeatedFlag) and len(keys) == 1:
+        note(
+            f"--{kind} is given {len(given)} times for one column of {field}, so the last counts; "
+            f"for several, also repeat --{field[:-1]}-column"
+        )
+        return given[-1]
+    if isinstance(given, FirstLimit) and len(keys) > 1 and fields.get(kind) is not None:
+        own = keyed_amounts(fields[kind])
+        own[keys[0] if keys[0] in own else 0] = given
+        return as_given(list(own), list(own.values()))
+    if 0 in amounts and len(amounts) < len(keys):
+        raise InputError(
+            f"{indexed(field, keys[len(amounts)])} has no {kind}; give --{kind} once for each of "
+            f"the {len(keys)} columns of {field}, in their order (a list for {kind}= in Python)"
+        )
+    return given
