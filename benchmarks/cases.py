@@ -6,18 +6,17 @@ from operator import mul
 import numpy as np
 
 import interknap
-from interknap._experiments.families import FAMILIES
+from interknap._experiments.generate import FAMILIES
 
 COLUMNS = ("profits", "weights", "costs")
 
 
 def draw_instance(random, sizes, ranges):
     """An instance of any family with at most ``max(sizes)`` items, copies counted."""
-    family = random.choice(list(FAMILIES))
-    n = random.choice(sizes)
-    plain = interknap.generate(
-        family, n, seed=random.getrandbits(32), max_value=random.choice(ranges)
-    )
+    family, n, top = random.choice(list(FAMILIES)), random.choice(sizes), random.choice(ranges)
+    if family.startswith("business"):  # Its profits are thousands of times its sizes.
+        top = min(top, 1000)
+    plain = interknap.generate(family, n, seed=random.getrandbits(32), max_value=top)
     items = [list(item) for item in zip(plain.profits, plain.weights, plain.costs, strict=True)]
     if random.random() < 0.2:
         for _ in range(random.randint(1, 3)):

@@ -30,6 +30,11 @@ def new_parser(description):
         help="a CSV table with the columns set, file, class, n and optimum, and for the "
         "comparisons published_status, published_root_bound and measured_seconds",
     )
+    add_run_options(parser)
+    return parser
+
+
+def add_run_options(parser):
     parser.add_argument(
         "--runs",
         type=Path,
@@ -39,7 +44,6 @@ def new_parser(description):
     parser.add_argument(
         "--fresh", action="store_true", help="forget the earlier runs of what is asked for"
     )
-    return parser
 
 
 class Bench:

@@ -104,7 +104,7 @@ _NEW = Family(
 _STRESS = Family(limits=_same_shares, sizes=(50, 200), tops=(100, 1000))
 _UNIT_COSTS = _STRESS._replace(costs=lambda draw, w, p: np.ones_like(w))
 
-FAMILIES = {
+UNIFORM = {
     "cclw": Family(sizes=(35, 40, 45, 50, 55)),
     "dcs": Family(repeats=10),
     "denegre": Family(

@@ -7,8 +7,7 @@ from itertools import product
 import numpy as np
 
 from interknap._experiments.business import BUSINESS
-from interknap._experiments.families import FAMILIES as UNIFORM
-from interknap._experiments.families import Draw
+from interknap._experiments.families import UNIFORM, Draw
 from interknap._model.arguments import one_of, several, whole
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance
