@@ -8,10 +8,10 @@ if _TYPE_CHECKING:
     from interknap._experiments.generate import generate, generate_suite
     from interknap._experiments.heatmap import Heatmap, heatmap
     from interknap._experiments.report import report
-    from interknap._formats.answer_frames import to_frame
-    from interknap._formats.plans import read_plan, write_plan
-    from interknap._formats.reading import read, read_all
-    from interknap._formats.writing import write
+    from interknap._formats.answers.as_frame import to_frame
+    from interknap._formats.answers.plan_file import read_plan, write_plan
+    from interknap._formats.instances.read import read, read_all
+    from interknap._formats.instances.write import write
     from interknap._model.errors import InputError, Interrupted
     from interknap._model.instance import Instance
     from interknap._model.protection import Protection
@@ -107,14 +107,14 @@ _HOMES = {
     "plot_profile": "_plots.experiments",
     "plot_root_bounds": "_plots.experiments",
     "protect": "_questions.protect",
-    "read": "_formats.reading",
-    "read_all": "_formats.reading",
-    "read_plan": "_formats.plans",
+    "read": "_formats.instances.read",
+    "read_all": "_formats.instances.read",
+    "read_plan": "_formats.answers.plan_file",
     "report": "_experiments.report",
     "solve": "_solve",
-    "to_frame": "_formats.answer_frames",
-    "write": "_formats.writing",
-    "write_plan": "_formats.plans",
+    "to_frame": "_formats.answers.as_frame",
+    "write": "_formats.instances.write",
+    "write_plan": "_formats.answers.plan_file",
 }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from interknap._engine.limits import Limits
 from interknap._engine.neighbours.protection import Offer, Protector
-from interknap._engine.neighbours.search import Search
+from interknap._engine.neighbours.search import LeaderSearch
 from interknap._engine.neighbours.tree import Box
 from interknap._engine.neighbours.uncertain import Uncertain
 from interknap._engine.run import Goal, Stop
@@ -20,7 +20,7 @@ from interknap._model.protection import Protection
 from interknap._model.result import Number, PhaseSeconds, Progress, Result, Stats, Status
 from interknap._model.scaled import refuse_more_rows
 
-Searcher = TypeVar("Searcher", Search, Protector)
+Searcher = TypeVar("Searcher", LeaderSearch, Protector)
 
 # A bound may move by one unit many thousands of times. The history keeps such moves only as the
 # time grows by this factor.
@@ -106,16 +106,16 @@ def solve_neighbour(
         Goal(float(gap), target),
         "search",
     )
-    course: _Course[Search] = _Course(phase, scaled.profit_scale, limits, on_progress)
+    course: _Course[LeaderSearch] = _Course(phase, scaled.profit_scale, limits, on_progress)
     first = None if start is None else np.array(start, np.int64)
 
-    def make(on_change: Callable[[], None] | None) -> Search:
+    def make(on_change: Callable[[], None] | None) -> LeaderSearch:
         if scaled.has_more_rows:  # imported here, so that other solves start no later for it
             from interknap._engine.neighbours.rows.method import RowSearch
             from interknap._engine.neighbours.rows.reduction import rows_of
 
             return RowSearch(rows_of(scaled), _blockings(scaled), limits, goal, on_change)
-        return Search(Uncertain(scaled), _blockings(scaled), limits, goal, on_change)
+        return LeaderSearch(Uncertain(scaled), _blockings(scaled), limits, goal, on_change)
 
     search = course.run(make, lambda search: search.solve(first, known_bound))
     best, effort, seconds = search.best, search.effort, limits.seconds()

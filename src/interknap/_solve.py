@@ -128,7 +128,7 @@ def _solve_plain(
     run = None
     try:
         presolved = presolve(scaled)
-        units = _Units(presolved.profit_unit, scaled.profit_scale)
+        units = _UserUnits(presolved.profit_unit, scaled.profit_scale)
         goal = Goal(float(gap), None if target is None else target // presolved.profit_unit)
         report = on_progress and (lambda progress: on_progress(units.progress(progress)))
         run = Run(presolved.problem, limits, goal, report)
@@ -154,7 +154,7 @@ def _solve_plain(
         limits.heartbeat = None
 
 
-class _Units:
+class _UserUnits:
     """Turns the engine's profits into the user's."""
 
     def __init__(self, unit: int, scale: int) -> None:
@@ -172,7 +172,7 @@ class _Units:
 
 
 def _result(run: Run, presolved: Presolved, scaled: Scaled, method: str) -> Result:
-    units = _Units(presolved.profit_unit, scaled.profit_scale)
+    units = _UserUnits(presolved.profit_unit, scaled.profit_scale)
     status = run.finish()
     blocked, reply = run.incumbent
     stats = Stats(

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 from interknap import InputError, Status, cheapest, evaluate, read_plan, write_plan
-from interknap._formats.results import dumps
+from interknap._formats.files.exact_json import dumps
 
 
 @pytest.mark.parametrize("name", ["p.json", "p.csv", "p.res.json"])

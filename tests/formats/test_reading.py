@@ -9,8 +9,8 @@ import pytest
 
 import interknap
 from interknap import InputError, Instance, read, write
-from interknap._formats import limits
-from interknap._formats.source import fetch
+from interknap._formats.files import size_limits
+from interknap._formats.files.fetch import fetch
 
 KI = "2\n5\n4\n1 2\n4 5\n7 8\ncnt 1 3\n"
 OURS = {"profits": [7], "weights": [1], "costs": [4], "capacity": 5, "budget": 3}
@@ -102,7 +102,7 @@ def test_faulty_json_is_refused(parse, text, message):
     ids=range(5),
 )
 def test_each_limit_is_enforced(parse, monkeypatch, limit, content, message):
-    monkeypatch.setattr(limits, limit, 100)
+    monkeypatch.setattr(size_limits, limit, 100)
     with pytest.raises(InputError, match=message):
         parse(content)
 

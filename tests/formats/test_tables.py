@@ -8,7 +8,7 @@ import pytest
 from openpyxl import Workbook
 
 from interknap import InputError, Instance
-from interknap._formats import limits
+from interknap._formats.files import size_limits
 from interknap._formats.tables.render import render_items
 
 LIMITS = {"capacity": 9, "budget": 2}
@@ -148,7 +148,7 @@ def test_a_workbook_that_understates_its_size_is_read_in_full(parse):
 
 
 def test_a_workbook_past_the_unpacked_limit_is_refused(parse, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(size_limits, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to more"):
         parse(workbook(ROWS), **LIMITS)
 

@@ -13,7 +13,7 @@ from exhaustive import optimum
 
 from interknap import InputError, Instance, read, solve, write, write_plan
 from interknap._cli.main import main
-from interknap._formats.output import atomic_write
+from interknap._formats.files.atomic_write import atomic_write
 
 SAMPLES = Path(__file__).parent / "samples"
 NAMES = ["a", "N", "7", "Total", "", " b ", "=1", "'=1", "'", "-", 'q"', "1,2,3\n4,5", "é", "RHS"]

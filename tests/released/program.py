@@ -28,7 +28,7 @@ instance = interknap.Instance(
     12,
     4,
     [1, 2, 1, 3],
-    "a b c d".split(),
+    ["a", "b", "c", "d"],
 )
 seen = []
 result = interknap.solve(instance, "auto", 60, 0, 1, 10**9, [0, 0, 1, 0], seen.append)

@@ -50,8 +50,9 @@ def _profit(text: str) -> Number:
 
 def run(args: argparse.Namespace) -> int:
     from interknap._cli.progress import describe_share, live_line
-    from interknap._formats.answers import answer_format, answer_to_dict
-    from interknap._formats.plans import write_plan
+    from interknap._formats.answers.as_json import answer_to_dict
+    from interknap._formats.answers.file_names import answer_format
+    from interknap._formats.answers.plan_file import write_plan
     from interknap._plots.answers import plot_items
     from interknap._questions.cheapest import cheapest
 

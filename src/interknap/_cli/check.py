@@ -41,7 +41,7 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 
 def run(args: argparse.Namespace) -> int:
-    from interknap._formats.answers import answer_to_dict
+    from interknap._formats.answers.as_json import answer_to_dict
     from interknap._plots.answers import plot_items
     from interknap._questions.evaluate import evaluate
 
@@ -62,8 +62,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _read(name: str, instance: Instance) -> tuple[tuple[int, ...], Number | None]:
-    from interknap._formats.plans import claimed_value, read_plan
-    from interknap._formats.source import load
+    from interknap._formats.answers.plan_file import claimed_value, read_plan
+    from interknap._formats.files.fetch import load
 
     source = load(file_or_stdin(name))  # once, since it may be a pipe
     copy = io.BytesIO(source.data)

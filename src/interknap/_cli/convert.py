@@ -8,7 +8,7 @@ import warnings
 from pathlib import Path
 
 from interknap._cli.instance_options import add_instance_arguments, load_instance, warnings_as_notes
-from interknap._formats.options import WRITE_FORMATS
+from interknap._formats.instances.read_options import WRITE_FORMATS
 from interknap._model.errors import InputError
 
 
@@ -29,7 +29,7 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 
 def run(args: argparse.Namespace) -> int:
-    from interknap._formats.writing import RENDERERS, choose_format, losses, write
+    from interknap._formats.instances.write import RENDERERS, choose_format, losses, write
 
     format = choose_format(Path(args.output), args.to)
     if args.output == "-" and format not in RENDERERS:

@@ -28,7 +28,7 @@ def run(args: argparse.Namespace) -> int:
 
     from interknap._cli.idle_blocks import without_idle_blocks
     from interknap._cli.solve import summarise
-    from interknap._formats.reading import read
+    from interknap._formats.instances.read import read
     from interknap._solve import solve
 
     print(STORY, end="\n\n", flush=True)
@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _copy_to(path: Path) -> None:
-    from interknap._formats.output import atomic_write
+    from interknap._formats.files.atomic_write import atomic_write
 
     table = TABLE.read_bytes()
     if path.is_file() and path.read_bytes() != table:

@@ -42,7 +42,9 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 def run(args: argparse.Namespace) -> int:
     from interknap._cli.progress import describe_share, live_line
-    from interknap._formats.answers import answer_format, answer_to_dict, write_frontier
+    from interknap._formats.answers.as_json import answer_to_dict
+    from interknap._formats.answers.file_names import answer_format
+    from interknap._formats.answers.frontier_file import write_frontier
     from interknap._plots.answers import plot_frontier
     from interknap._questions.frontier import frontier
 

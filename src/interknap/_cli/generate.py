@@ -54,7 +54,7 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 def run(args: argparse.Namespace) -> int:
     from interknap._experiments.generate import generate, generate_suite
-    from interknap._formats.writing import RENDERERS, write
+    from interknap._formats.instances.write import RENDERERS, write
 
     shape = {"n": args.items, "level": args.level, "max_value": args.max_value}
     if not args.suite:

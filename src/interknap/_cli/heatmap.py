@@ -8,7 +8,7 @@ from pathlib import Path
 from interknap._cli.bar import progress_bar
 from interknap._cli.instance_options import add_instance_arguments, load_instance
 from interknap._cli.solve_options import add_solve_arguments, positive_integer, solve_options
-from interknap._formats.options import FirstLimit
+from interknap._formats.instances.read_options import FirstLimit
 
 
 def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:

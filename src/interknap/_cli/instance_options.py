@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from interknap._formats.options import (
+from interknap._formats.instances.read_options import (
     OPTIONAL_FIELDS,
     READ_FORMATS,
     REPEATABLE_FIELDS,
@@ -22,7 +22,7 @@ from interknap._formats.options import (
 from interknap._model.errors import InputError
 
 if TYPE_CHECKING:
-    from interknap._formats.source import File
+    from interknap._formats.files.fetch import File
     from interknap._model.instance import Instance
 
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -159,7 +159,7 @@ def vary_first_budget(args: argparse.Namespace, default: str | None = None) -> N
 
 def load_instance(args: argparse.Namespace) -> Instance:
     """Read the instance that the arguments name."""
-    from interknap._formats.reading import read
+    from interknap._formats.instances.read import read
 
     aux = None if args.aux is None else file_or_stdin(args.aux)
     with warnings_as_notes():
@@ -168,7 +168,7 @@ def load_instance(args: argparse.Namespace) -> Instance:
 
 def load_with_protection_costs(args: argparse.Namespace) -> tuple[Instance, Any]:
     """`load_instance`, and the ``costs`` of `protect`."""
-    from interknap._formats.reading import read_with_protection_costs
+    from interknap._formats.instances.read import read_with_protection_costs
 
     if (header := args.protection_cost_column) is None:
         return load_instance(args), 1

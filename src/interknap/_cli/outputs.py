@@ -62,7 +62,7 @@ def deliver(
     panels: list[Callable[[Any], object]],
 ) -> None:
     """Write the file, print and draw. A failure of one does not cost the user the others."""
-    from interknap._formats.results import dumps
+    from interknap._formats.files.exact_json import dumps
 
     with ExitStack() as steps:  # they run last to first
         if args.plot:

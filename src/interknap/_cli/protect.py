@@ -48,8 +48,9 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 def run(args: argparse.Namespace) -> int:
     from interknap._cli.progress import describe_bounds, live_line
-    from interknap._formats.answers import answer_format, answer_to_dict
-    from interknap._formats.plans import write_plan
+    from interknap._formats.answers.as_json import answer_to_dict
+    from interknap._formats.answers.file_names import answer_format
+    from interknap._formats.answers.plan_file import write_plan
     from interknap._plots.answers import plot_bounds, plot_items
     from interknap._questions.protect import protect
 

@@ -42,9 +42,10 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 def run(args: argparse.Namespace) -> int:
     from interknap._cli.progress import advise_on_small_gap, describe_bounds, live_line
-    from interknap._formats.answers import answer_to_dict
-    from interknap._formats.plans import plan_format, read_plan, write_explained_plan
-    from interknap._formats.versions import refuse_uncertainty
+    from interknap._formats.answers.as_json import answer_to_dict
+    from interknap._formats.answers.file_names import plan_format
+    from interknap._formats.answers.plan_file import read_plan, write_explained_plan
+    from interknap._formats.instances.versions import refuse_uncertainty
     from interknap._model.instance import finder_of
     from interknap._plots.answers import plot_bounds, plot_items
     from interknap._runtime.compiling import clock

@@ -3,7 +3,7 @@
 A forced block takes its item away and its cost off the budget. An item that may not be blocked
 gets a cost of one more than the budget. Those costs count towards the limit on a column's total,
 so with huge numbers they may not fit. The costs are then rounded to a coarser unit, and
-`_Branching` makes up for the rounding.
+`_CostRounding` makes up for the rounding.
 """
 
 from collections.abc import Callable
@@ -74,7 +74,7 @@ def solve_forced(
     # Costs that are rounded up allow only blockings that are truly affordable.
     reduction = restrict(scaled, least_blocked(scaled), most_blocked(scaled), round_up=True)
     if reduction.rounding.any():
-        return _Branching(scaled, solve, time_limit, on_progress).run(reduction, start)
+        return _CostRounding(scaled, solve, time_limit, on_progress).run(reduction, start)
     try:
         result = solve(
             reduction.plain,
@@ -116,7 +116,7 @@ def restrict(scaled: Scaled, least: Ints, most: Ints, *, round_up: bool) -> Rest
     return Restriction(plain, origins, least, costs % unit)
 
 
-class _Branching:
+class _CostRounding:
     """Branch and bound over the number of copies blocked, with plain solves as relaxations.
 
     Rounded down, the costs allow every affordable blocking and a few more. If the best of them is

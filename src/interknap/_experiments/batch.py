@@ -14,11 +14,11 @@ from interknap._experiments.job import Job
 from interknap._experiments.optima import Optima
 from interknap._experiments.pool import run_here
 from interknap._experiments.records import Record, open_log, run_key
-from interknap._formats.options import ReadOptions
-from interknap._formats.output import StrPath
-from interknap._formats.reading import check_read_options
-from interknap._formats.results import FORMAT_VERSION, NEWEST_VERSION, dumps, loads
-from interknap._formats.text import parse_number
+from interknap._formats.files.atomic_write import StrPath
+from interknap._formats.files.exact_json import FORMAT_VERSION, NEWEST_VERSION, dumps, loads
+from interknap._formats.files.parse_text import parse_number
+from interknap._formats.instances.read import check_read_options
+from interknap._formats.instances.read_options import ReadOptions
 from interknap._model.arguments import check_callback, several, whole
 from interknap._model.errors import InputError
 from interknap._model.numbers import exact, simplest, spell

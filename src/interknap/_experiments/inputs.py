@@ -8,10 +8,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from interknap._experiments.records import Record
-from interknap._formats.options import ReadOptions
-from interknap._formats.output import StrPath
-from interknap._formats.reading import read_all
-from interknap._formats.source import Source, fetch
+from interknap._formats.files.atomic_write import StrPath
+from interknap._formats.files.fetch import Source, fetch
+from interknap._formats.instances.read import read_all
+from interknap._formats.instances.read_options import ReadOptions
 from interknap._model.errors import InputError
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")

@@ -4,8 +4,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from interknap._experiments.records import Record
-from interknap._formats.options import RepeatedFlag
-from interknap._formats.source import Source, fetch
+from interknap._formats.files.fetch import Source, fetch
+from interknap._formats.instances.read_options import RepeatedFlag
 
 #: Statuses of runs without a result: the input was refused, or the worker failed.
 ERROR, CRASHED = "error", "crashed"

@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from interknap._formats.output import StrPath
+from interknap._formats.files.atomic_write import StrPath
 from interknap._model.errors import InputError
 
 _NUMBER = r"\d{1,40}(?:\.\d{0,40})?(?:[eE][-+]?\d{1,2})?|\d{1,40}/[1-9]\d{0,39}"

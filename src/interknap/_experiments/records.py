@@ -8,8 +8,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import IO, Any
 
-from interknap._formats.output import StrPath
-from interknap._formats.results import NEWEST_VERSION, check_version, dumps, loads
+from interknap._formats.files.atomic_write import StrPath
+from interknap._formats.files.exact_json import NEWEST_VERSION, check_version, dumps, loads
 from interknap._model.errors import InputError
 from interknap._runtime.locks import try_lock, unlock
 

@@ -18,8 +18,8 @@ import psutil
 from interknap._experiments.generate import generate
 from interknap._experiments.inputs import digest
 from interknap._experiments.job import CRASHED, ERROR, Job, Notice, failure
-from interknap._formats.reading import read
-from interknap._formats.results import result_to_dict
+from interknap._formats.answers.as_json import result_to_dict
+from interknap._formats.instances.read import read
 from interknap._model.errors import InputError
 from interknap._runtime.compiling import log
 from interknap._runtime.kernel import use_compiled

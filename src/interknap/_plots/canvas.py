@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from interknap._formats.output import atomic_write
+from interknap._formats.files.atomic_write import atomic_write
 from interknap._model.errors import InputError
 from interknap._model.extras import import_extra
 

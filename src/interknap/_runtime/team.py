@@ -15,7 +15,7 @@ Outcome = TypeVar("Outcome")
 _POLL_SECONDS = 0.1  # on Windows, Ctrl-C cannot end a wait
 
 
-class Errand:
+class Call:
     """A call that one thread makes and another waits for."""
 
     def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
@@ -50,12 +50,12 @@ def undisturbed(work: Callable[[], Outcome]) -> Outcome:
     An interrupt inside Numba or LLVM is swallowed, or leaves them broken for later solves. This
     way it only ends the wait.
     """
-    errand = Errand(work)
+    call = Call(work)
     try:
-        Thread(target=errand.run, name="interknap-compiler").start()
+        Thread(target=call.run, name="interknap-compiler").start()
     except RuntimeError:  # no more threads are allowed
-        errand.run()
-    return cast(Outcome, errand.outcome())
+        call.run()
+    return cast(Outcome, call.outcome())
 
 
 class Team:
@@ -68,34 +68,34 @@ class Team:
     def __init__(self, threads: int) -> None:
         self._threads = threads
         self._helpers: list[Thread] = []
-        self._errands: SimpleQueue[Errand | None] = SimpleQueue()
+        self._calls: SimpleQueue[Call | None] = SimpleQueue()
 
     def map(self, work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> list[Outcome]:
         """Do short tasks at once, the first on the calling thread."""
         if len(tasks) < 2 or self.solo or not self._hire(min(len(tasks), self._threads) - 1):
             return [work(task) for task in tasks]
-        others = [Errand(work, task) for task in tasks[1:]]
-        for errand in others:
-            self._errands.put(errand)
-        return [work(tasks[0]), *(errand.outcome() for errand in others)]
+        others = [Call(work, task) for task in tasks[1:]]
+        for call in others:
+            self._calls.put(call)
+        return [work(tasks[0]), *(call.outcome() for call in others)]
 
     def close(self) -> None:
-        self._errands.put(None)
+        self._calls.put(None)
         while self._helpers:
             self._helpers.pop().join()
-        self._errands = SimpleQueue()
+        self._calls = SimpleQueue()
 
     def _hire(self, count: int) -> bool:
         with suppress(RuntimeError):  # no more threads are allowed
             while len(self._helpers) < count:
-                helper = Thread(target=_serve, args=[self._errands], name="interknap", daemon=True)
+                helper = Thread(target=_serve, args=[self._calls], name="interknap", daemon=True)
                 helper.start()
                 self._helpers.append(helper)
         return bool(self._helpers)
 
 
-def _serve(errands: SimpleQueue[Errand | None]) -> None:
-    while errand := errands.get():
-        errand.run()
-        del errand  # it may be all that holds a table
-    errands.put(None)  # for the next helper
+def _serve(calls: SimpleQueue[Call | None]) -> None:
+    while call := calls.get():
+        call.run()
+        del call  # it may be all that holds a table
+    calls.put(None)  # for the next helper

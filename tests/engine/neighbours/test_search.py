@@ -7,14 +7,14 @@ from neighbour_cases import countdown, draw_case, with_huge_costs
 from interknap._engine.limits import Limits
 from interknap._engine.neighbours import tree
 from interknap._engine.neighbours.relaxed import RelaxedRun
-from interknap._engine.neighbours.search import Search
+from interknap._engine.neighbours.search import LeaderSearch
 from interknap._engine.run import Goal, Stop
 
 
 def searched(case, limits=None, goal=None, **options):
     """The search, after checking what holds however it ended."""
     optimum, brackets = case.optimum(), []
-    search = Search(
+    search = LeaderSearch(
         case.variant(),
         case.box(),
         limits or Limits(threads=1),
@@ -40,7 +40,7 @@ def branching_cases():
 
 
 def quick_search(case):
-    search = Search(case.variant(), case.box(), Limits(threads=1))
+    search = LeaderSearch(case.variant(), case.box(), Limits(threads=1))
     search.solve()
     return search
 

@@ -2,7 +2,7 @@
 
 A node is a box of protections, with a blocking that avoids its least one. `Gains` bounds the node
 by that blocking, and the branch is on whether to protect one of its items. Most nodes get their
-blocking from a heuristic. A `Search` runs only where that leaves more than the best guarantee.
+blocking from a heuristic. A `LeaderSearch` runs only where that beats the best guarantee.
 """
 
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from interknap._engine.limits import Limits
 from interknap._engine.neighbours.bracket import Bracket
 from interknap._engine.neighbours.gains import Gains, Prospect
 from interknap._engine.neighbours.packing import pack
-from interknap._engine.neighbours.search import Effort, Search, Variant, Verdict
+from interknap._engine.neighbours.search import Effort, LeaderSearch, Variant, Verdict
 from interknap._engine.neighbours.tree import Box, OpenNodes
 from interknap._engine.problem import Ints
 from interknap._engine.run import Goal
@@ -66,7 +66,7 @@ class Protector:
         self._root = Box(high * (costs == 0), high)
         self._costs, self._budget = costs, min(budget, int(costs @ high))
         self._gains = Gains(scaled, costs)
-        unjudged = Search(variant, blockings, limits).best
+        unjudged = LeaderSearch(variant, blockings, limits).best
         self.best = Guarantee(self._root.low, 0, unjudged)
         self.bracket = Bracket(unjudged.value, limits, gap, on_change)
         self.effort = Effort()
@@ -209,9 +209,11 @@ class Protector:
         goal: Goal,
         on_change: Callable[[], object] | None = None,
         enough: int = -1,
-    ) -> Search:
+    ) -> LeaderSearch:
         box, limits, effort = self._allowed(protected), self._limits, self.effort
-        return Search(self._variant, box, limits, goal, on_change, enough=enough, effort=effort)
+        return LeaderSearch(
+            self._variant, box, limits, goal, on_change, enough=enough, effort=effort
+        )
 
     def _allowed(self, protected: Ints) -> Box:
         low, high = self._blockings

@@ -17,7 +17,7 @@ from interknap._model.instance import Scaled
 from interknap._model.result import Progress
 
 
-class Relaxation(NamedTuple):
+class PlainRelaxation(NamedTuple):
     """Each real blocking is affordable in `plain`, and worth at most its value plus `offset`."""
 
     plain: Scaled
@@ -39,7 +39,7 @@ class RelaxedRun(Run):
 
     def __init__(
         self,
-        relaxation: Relaxation,
+        relaxation: PlainRelaxation,
         box: Box,
         limits: Limits,
         listener: Listener,

@@ -13,7 +13,7 @@ import numpy as np
 
 from interknap._engine.limits import Limits
 from interknap._engine.neighbours.bracket import Bracket
-from interknap._engine.neighbours.relaxed import Relaxation, RelaxedRun
+from interknap._engine.neighbours.relaxed import PlainRelaxation, RelaxedRun
 from interknap._engine.neighbours.tree import Box, OpenNodes
 from interknap._engine.problem import Ints
 from interknap._engine.run import Goal
@@ -39,7 +39,7 @@ class Variant(Protocol):
     def judge(self, blocked: Ints, limits: Limits) -> Verdict:
         """The follower's real reply."""
 
-    def relax(self, known: Sequence[Verdict], cutoff: int) -> Relaxation | None:
+    def relax(self, known: Sequence[Verdict], cutoff: int) -> PlainRelaxation | None:
         """A relaxation in which each known blocking is worth at least `cutoff`, if there is one.
 
         It must not be one that a known blocking spoils, or the search would go round for ever.
@@ -66,7 +66,7 @@ class Node(NamedTuple):
     known: list[Verdict]  # distinct blockings in the box
 
 
-class Search:
+class LeaderSearch:
     """It may be stopped at any point, and still has a blocking and a true bracket."""
 
     def __init__(
@@ -164,7 +164,7 @@ class Search:
             if self._affords(half.low)
         ]
 
-    def _solve_relaxation(self, relaxation: Relaxation, node: Node) -> RelaxedRun:
+    def _solve_relaxation(self, relaxation: PlainRelaxation, node: Node) -> RelaxedRun:
         box, known = node
 
         def learn(blocked: Ints) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from interknap._engine.limits import Limits
 from interknap._engine.neighbours.packing import pack
-from interknap._engine.neighbours.relaxed import Relaxation
+from interknap._engine.neighbours.relaxed import PlainRelaxation
 from interknap._engine.neighbours.search import Verdict
 from interknap._engine.problem import Ints
 from interknap._model.instance import Scaled
@@ -80,7 +80,7 @@ class Uncertain:
                 step //= 2
         return Verdict(blocked, packed, earned, max(earned, ceiling), floors)
 
-    def relax(self, known: Sequence[Verdict], cutoff: int) -> Relaxation | None:
+    def relax(self, known: Sequence[Verdict], cutoff: int) -> PlainRelaxation | None:
         """Take the threshold at which the best known blocking is worst."""
         least = np.min([verdict.floors for verdict in known], axis=0)
         if least.max() < cutoff:
@@ -88,7 +88,7 @@ class Uncertain:
         best = np.flatnonzero(least == least.max())
         threshold = int(self._thresholds[best[best.size // 2]])
         plain = self.scaled._replace(profits=np.maximum(self._profits(threshold), 0))
-        return Relaxation(plain, self._gamma * threshold)
+        return PlainRelaxation(plain, self._gamma * threshold)
 
     def split(self, known: Sequence[Verdict], cutoff: int) -> tuple[int, int]:
         """Part the blocking that spoils the best threshold from the one that spoils its own."""

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from interknap._formats import limits
+from interknap._formats.files import size_limits
+from interknap._formats.files.parse_text import numbered_lines, parse_count, parse_number, quote
 from interknap._formats.mps.screen import meant
-from interknap._formats.text import numbered_lines, parse_count, parse_number, quote
 from interknap._model.errors import InputError
 from interknap._model.result import Number
 
@@ -65,7 +65,7 @@ def parse_aux(text: str) -> Aux:
 def _set_once(aux: Aux, key: str, value: str, place: str) -> None:
     if key in ("N", "M"):
         aux.counts[key] = parse_count(value, place)
-        limits.check_item_count(aux.counts[key] - (key == "M"))
+        size_limits.check_item_count(aux.counts[key] - (key == "M"))
     elif key == "IB":
         aux.budget = meant(parse_number(value, place))
     elif key == "@NAME":

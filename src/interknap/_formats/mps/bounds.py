@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from interknap._formats.text import quote
+from interknap._formats.files.parse_text import quote
 from interknap._model.errors import InputError
 
 VALUED_KINDS = ("UP", "LO", "FX", "LI", "UI", "SC", "SI")

@@ -8,11 +8,11 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NoReturn
 
+from interknap._formats.files.parse_text import errors_in, quote
+from interknap._formats.instances.record import Record, with_floats
 from interknap._formats.mps.auxiliary import Aux, parse_aux
 from interknap._formats.mps.model import Model, Row, parse_model
 from interknap._formats.mps.row_names import is_ours, row_keys
-from interknap._formats.record import Record, with_floats
-from interknap._formats.text import errors_in, quote
 from interknap._model.errors import InputError
 from interknap._model.instance import ModelNames
 from interknap._model.notes import note

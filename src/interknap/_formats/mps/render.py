@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from interknap._formats import limits
+from interknap._formats.files import size_limits
+from interknap._formats.instances.versions import refuse_uncertainty
 from interknap._formats.mps.row_names import row_keys, row_names
 from interknap._formats.mps.screen import survives_doubles
-from interknap._formats.versions import refuse_uncertainty
 from interknap._model.columns import Column
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance, leaders_limits
@@ -41,7 +41,7 @@ class Pair(NamedTuple):
 def namings(instance: Instance) -> Iterator[list[Pair]]:
     """The ways to name the columns: as the model does, after the items, and by number."""
     copies = instance._scaled.copies.tolist()
-    limits.check_item_count(sum(copies), "copies, each with columns of its own,")
+    size_limits.check_item_count(sum(copies), "copies, each with columns of its own,")
     if model := instance._model_names:
         yield _expand(model.leader, model.follower, copies)
     if names := instance.names:

@@ -13,9 +13,9 @@ import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 
-from interknap._formats import limits
+from interknap._formats.files import size_limits
+from interknap._formats.files.parse_text import numbered_lines, plain_number, quote
 from interknap._formats.mps.bounds import BARE_KINDS, VALUED_KINDS, Bounds
-from interknap._formats.text import numbered_lines, plain_number, quote
 from interknap._model.errors import InputError
 from interknap._model.noise import rounded_fraction, spells_a_double
 from interknap._model.result import Number
@@ -121,7 +121,7 @@ class Screen:
         if name in self._labels:
             raise InputError(f"there is a second row called {quote(name)}")
         if kind != "N":
-            limits.check_item_count(len(self.rows) - 1)
+            size_limits.check_item_count(len(self.rows) - 1)
             self._labels[name] = f"r{len(self.rows)}"
             self.rows[name] = len(self.rows)
         elif self._objective in (None, name):
@@ -138,7 +138,7 @@ class Screen:
             return ""
         name = words[0]
         if name not in self.columns:
-            limits.check_item_count(len(self.columns) // 2 + 1)
+            size_limits.check_item_count(len(self.columns) // 2 + 1)
             self.columns[name] = len(self.columns)
             self.bounds.append(Bounds(self._in_marker))
             self._seen = set()

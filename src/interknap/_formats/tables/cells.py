@@ -10,7 +10,7 @@ from functools import partial
 from itertools import filterfalse
 from typing import NamedTuple
 
-from interknap._formats.text import plain_number, plain_wholes, quote
+from interknap._formats.files.parse_text import plain_number, plain_wholes, quote
 from interknap._model.arguments import is_whole
 from interknap._model.columns import AS_INFINITE
 from interknap._model.errors import InputError

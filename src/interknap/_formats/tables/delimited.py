@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from interknap._formats import limits
+from interknap._formats.files import size_limits
 from interknap._formats.tables.header import Columns, Row, find_header
 from interknap._model.errors import InputError
 
@@ -38,8 +38,8 @@ def find_delimiter(text: str, columns: Columns) -> Dialect:
 
 def split_rows(text: str, delimiter: str) -> Iterator[Row]:
     """The rows that are not empty, numbered as a spreadsheet would show them."""
-    limits.check_item_count(max(text.count("\n"), text.count("\r")) - 1, "rows")
-    limits.check_cell_count(text.count(delimiter))
+    size_limits.check_item_count(max(text.count("\n"), text.count("\r")) - 1, "rows")
+    size_limits.check_cell_count(text.count(delimiter))
     for number, cells in _rows(text, delimiter):
         if not "".join(cells).isprintable():
             _check_quotes(number, cells, delimiter)

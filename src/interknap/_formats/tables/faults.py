@@ -10,9 +10,9 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+from interknap._formats.files.parse_text import quote
 from interknap._formats.tables.cells import UNCALCULATED, Doubtful, Place, is_dash, is_number
 from interknap._formats.tables.rows import base_field
-from interknap._formats.text import quote
 from interknap._model.errors import InputError
 from interknap._model.noise import rounded_fraction
 from interknap._model.notes import note

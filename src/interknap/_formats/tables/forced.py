@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from interknap._formats.files.parse_text import quote
 from interknap._formats.tables.cells import Place
 from interknap._formats.tables.header import fold
-from interknap._formats.text import quote
 from interknap._model.errors import InputError
 
 NEVER, ALWAYS = "never_block", "always_block"

@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeGuard
 
 import numpy as np
 
-from interknap._formats import limits
+from interknap._formats.files import size_limits
 from interknap._formats.tables.cells import cell_text
 from interknap._formats.tables.header import Columns, Row, match_columns
 
@@ -29,8 +29,8 @@ def is_frame(value: object) -> TypeGuard[Frame]:
 
 def frame_rows(frame: Any, columns: Columns) -> Iterator[Row]:
     """The rows that are not empty, numbered as in the frame's CSV file: the header is row 1."""
-    limits.check_item_count(frame.shape[0], "rows")
-    limits.check_cell_count(frame.shape[0] * frame.shape[1])
+    size_limits.check_item_count(frame.shape[0], "rows")
+    size_limits.check_cell_count(frame.shape[0] * frame.shape[1])
     headers = [_header(label) for label in frame.columns]
     if hasattr(frame, "iloc"):
         series = [frame.iloc[:, at] for at in range(len(headers))]

@@ -9,9 +9,9 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-from interknap._formats.options import REPEATABLE_FIELDS, TABLE_FIELDS
+from interknap._formats.files.parse_text import quote
+from interknap._formats.instances.read_options import REPEATABLE_FIELDS, TABLE_FIELDS
 from interknap._formats.tables.rows import field_key, own_columns
-from interknap._formats.text import quote
 from interknap._model.errors import InputError
 
 Row = tuple[int, Sequence[str]]

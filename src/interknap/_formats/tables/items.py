@@ -7,9 +7,10 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from interknap._formats.options import PROTECTION_COST, ReadOptions
-from interknap._formats.record import Record
-from interknap._formats.results import check_version
+from interknap._formats.files.exact_json import check_version
+from interknap._formats.files.parse_text import errors_in, quote
+from interknap._formats.instances.read_options import PROTECTION_COST, ReadOptions
+from interknap._formats.instances.record import Record
 from interknap._formats.tables import faults, shifts, totals
 from interknap._formats.tables.cells import NotANumber, is_infinite, other_values, parse_columns
 from interknap._formats.tables.delimited import find_delimiter, split_rows
@@ -37,7 +38,6 @@ from interknap._formats.tables.rows import (
     row_keys,
 )
 from interknap._formats.tables.workbook import table_sheet
-from interknap._formats.text import errors_in, quote
 from interknap._model.errors import InputError
 from interknap._model.instance import OtherColumn
 from interknap._model.notes import note
@@ -57,7 +57,7 @@ _FIELDS = {
 def parse_delimited(text: str, options: ReadOptions) -> Record:
     is_tsv = options.get("format") == "tsv"
     delimiter = "\t" if is_tsv else find_delimiter(text, wanted_columns(options)).delimiter
-    table = _Table(split_rows(text, delimiter), options)
+    table = _ItemRows(split_rows(text, delimiter), options)
     shifts.check_widths(table.header, table.rows, table.columns, delimiter)
     if delimiter == ",":
         first = min(at for field, at in table.columns.items() if base_field(field) in _FIELDS)
@@ -69,12 +69,12 @@ def parse_delimited(text: str, options: ReadOptions) -> Record:
 def parse_workbook(data: bytes, options: ReadOptions) -> Record:
     title, rows = table_sheet(data, options.get("sheet"), wanted_columns(options))
     with errors_in(f"sheet {quote(title)}"):
-        return _Table(rows, options).record(presume_point=False)
+        return _ItemRows(rows, options).record(presume_point=False)
 
 
 def parse_frame(frame: Frame, options: ReadOptions) -> Record:
     rows = frame_rows(frame, one_header_each(options.get("columns")))
-    return _Table(rows, options, is_frame=True).record(presume_point=False)
+    return _ItemRows(rows, options, is_frame=True).record(presume_point=False)
 
 
 def wanted_columns(options: ReadOptions) -> Columns:
@@ -107,7 +107,7 @@ def _seeks_deviations(header: Header, options: ReadOptions) -> bool:
     }
 
 
-class _Table:
+class _ItemRows:
     def __init__(self, rows: Iterable[Row], options: ReadOptions, is_frame: bool = False) -> None:
         skipped = set(options.get("skip_rows") or ())
         remaining = (row for row in rows if row[0] not in skipped)

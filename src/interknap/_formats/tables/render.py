@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice, repeat
 from typing import Any
 
-from interknap._formats.results import NEWEST_VERSION
+from interknap._formats.files.exact_json import NEWEST_VERSION
+from interknap._formats.files.parse_text import plain_number
+from interknap._formats.instances.versions import version_of
 from interknap._formats.tables.header import deviation_columns, fold, match_columns
 from interknap._formats.tables.rows import own_header
-from interknap._formats.text import plain_number
-from interknap._formats.versions import version_of
 from interknap._model.display import number_columns
 from interknap._model.instance import Instance, leaders_limits
 from interknap._model.numbers import spell

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from interknap._formats.options import REPEATABLE_FIELDS
+from interknap._formats.instances.read_options import REPEATABLE_FIELDS
 from interknap._model.errors import InputError
 from interknap._model.rows import Key
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
+from interknap._formats.files.parse_text import plain_number, quote
 from interknap._formats.tables.header import Header, Row
-from interknap._formats.text import plain_number, quote
 from interknap._model.errors import InputError
 
 _SPLIT_NUMBER = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")

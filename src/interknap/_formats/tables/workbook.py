@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from interknap._formats import limits
+from interknap._formats.files import size_limits
+from interknap._formats.files.parse_text import quote
 from interknap._formats.tables.cells import cell_text
 from interknap._formats.tables.formulas import Survey, survey
 from interknap._formats.tables.header import Columns, Row, find_header, fold
-from interknap._formats.text import quote
 from interknap._model.errors import InputError
 from interknap._model.notes import note
 
@@ -57,7 +57,7 @@ def sheets(data: bytes, wanted: str | None = None) -> dict[str, Sheet]:
         archive = None if data.startswith(_COMPOUND) else zipfile.ZipFile(io.BytesIO(data))
         if archive:
             # zipfile never unpacks more of a member than the size stated here.
-            limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
+            size_limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         listed = [x for x in book.sheets_metadata if x.typ == SheetTypeEnum.WorkSheet]
         if wanted is None:
@@ -99,11 +99,11 @@ def _damage_as_input_error(data: bytes) -> Iterator[None]:
 
 def _check_size(title: str, facts: Survey) -> None:
     """calamine holds the whole rectangle of cells, and ends the process if it cannot."""
-    limits.check_item_count(facts.height - 1, "rows")
-    if facts.height * facts.width > limits.MAX_CELLS:
+    size_limits.check_item_count(facts.height - 1, "rows")
+    if facts.height * facts.width > size_limits.MAX_CELLS:
         raise InputError(
             f"the sheet {quote(title)} reaches row {facts.height:,} and column {facts.width:,}, "
-            f"which is more than the limit of {limits.MAX_CELLS:,} cells; name another sheet "
+            f"which is more than the limit of {size_limits.MAX_CELLS:,} cells; name another sheet "
             "with --sheet (sheet= in Python), or copy the table to a workbook of its own"
         )
 

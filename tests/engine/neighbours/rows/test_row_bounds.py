@@ -3,13 +3,13 @@ import pytest
 from row_cases import choices, values
 
 from interknap._engine.limits import Limits
-from interknap._engine.neighbours.rows import frontier, knapsack, simplex
+from interknap._engine.neighbours.rows import knapsack, open_nodes, simplex
 from interknap._engine.neighbours.rows.critical import Cases
 from interknap._engine.neighbours.rows.cuts import find_packing, new_packer
 from interknap._engine.neighbours.rows.fractional import PriceBoxes
-from interknap._engine.neighbours.rows.frontier import Frontier
 from interknap._engine.neighbours.rows.items import Items
 from interknap._engine.neighbours.rows.knapsack import Knapsack
+from interknap._engine.neighbours.rows.open_nodes import OpenNodes
 
 
 def random_items(seed, size=9, most=50):
@@ -22,7 +22,7 @@ def random_items(seed, size=9, most=50):
 
 @pytest.mark.parametrize("most", [5, 1000, 2**56])
 def test_a_knapsack_is_bracketed_at_every_slice_and_then_solved(most, monkeypatch):
-    monkeypatch.setattr(frontier, "SLICE", 1000)
+    monkeypatch.setattr(open_nodes, "SLICE", 1000)
     monkeypatch.setattr(knapsack, "_OPENED", (3, 6))
     polished = 0
     for seed in range(60):
@@ -45,7 +45,7 @@ def test_no_case_is_bounded_above_the_head_of_one_of_its_blockings(most):
     for seed in range(30):
         items = random_items(seed, most=most)
         blockable, total = np.arange(9) != seed % 12, int(items.profits.sum())
-        cases = Cases(Frontier(items, Limits(threads=1)), blockable)
+        cases = Cases(OpenNodes(items, Limits(threads=1)), blockable)
         while not cases.is_priced(total):
             cases.price_least()
         for blocked in choices(items.costs, items.budgets, blockable.astype(int)):

@@ -6,7 +6,7 @@ import pytest
 from row_cases import check_reply, draw, values
 
 from interknap._engine.limits import Limits
-from interknap._engine.neighbours.rows import cutting, frontier, method
+from interknap._engine.neighbours.rows import cutting, method, open_nodes
 from interknap._engine.neighbours.rows.method import RowSearch
 from interknap._engine.neighbours.rows.reduction import Rows, reduce_rows
 from interknap._engine.neighbours.tree import Box
@@ -64,7 +64,7 @@ class Countdown(Limits):
 @pytest.fixture
 def short_slices(monkeypatch):
     """A node or two to a slice, so that every strand gets turns and replies are left unfinished."""
-    monkeypatch.setattr(frontier, "SLICE", 1000)
+    monkeypatch.setattr(open_nodes, "SLICE", 1000)
 
 
 @pytest.mark.parametrize("most", [3, 30, 10**9, 2**55])
@@ -144,7 +144,7 @@ def test_forced_items_and_a_start_are_respected():
 
 
 def test_little_memory_makes_the_search_depth_first(short_slices, monkeypatch):
-    monkeypatch.setattr(frontier, "_HEAP_BYTES", 500)
+    monkeypatch.setattr(open_nodes, "_HEAP_BYTES", 500)
     for seed in range(30):
         case = draw(seed, size=10, most=99, capacities=3)
         check_optimal(case, searched(case))

@@ -7,8 +7,8 @@ critical item of the row in one pass, so only the lowest cases need a relaxation
 
 import numpy as np
 
-from interknap._engine.neighbours.rows.frontier import Frontier, Node, Prices, root
 from interknap._engine.neighbours.rows.items import priced
+from interknap._engine.neighbours.rows.open_nodes import Node, OpenNodes, Prices, root
 from interknap._engine.neighbours.rows.simplex import KEPT, OPEN
 from interknap._engine.problem import Floats, Mask
 
@@ -18,11 +18,11 @@ _ROUNDING = 2.0**-51  # four times the relative error of one operation
 
 
 class Cases:
-    """A bound for each case that has not yet been handed to the frontier."""
+    """A bound for each case that has not yet been made an open node."""
 
-    def __init__(self, frontier: Frontier, blockable: Mask) -> None:
-        self.frontier, self._blockable = frontier, blockable
-        items = self._items = frontier.items
+    def __init__(self, open_nodes: OpenNodes, blockable: Mask) -> None:
+        self.open_nodes, self._blockable = open_nodes, blockable
+        items = self._items = open_nodes.items
         overflows = items.weights.cumsum(axis=1) > items.capacities[:, None]
         self._bounds = np.where(overflows & (items.weights > 0), 0, _NEVER)
         self._priced = np.zeros(self._bounds.shape, np.bool_)
@@ -42,14 +42,14 @@ class Cases:
 
     def price_least(self) -> None:
         node = self._least()
-        prices = self.frontier.price(node)
+        prices = self.open_nodes.price(node)
         self._share(node.row, prices)
         case = node.row, node.critical
         self._bounds[case], self._priced[case] = max(self._bounds[case], prices.bound), True
 
     def open_least(self) -> None:
         node = self._least()
-        self.frontier.push([node])
+        self.open_nodes.push([node])
         self._bounds[node.row, node.critical] = _NEVER
 
     def _least(self) -> Node:

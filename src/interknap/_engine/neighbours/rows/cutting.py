@@ -15,9 +15,9 @@ from interknap._engine.limits import Limits
 from interknap._engine.neighbours.bracket import Bracket
 from interknap._engine.neighbours.rows.critical import Cases
 from interknap._engine.neighbours.rows.fractional import MOST_CAPACITIES, PriceBoxes
-from interknap._engine.neighbours.rows.frontier import SLICE, Frontier, root
 from interknap._engine.neighbours.rows.items import priced
 from interknap._engine.neighbours.rows.knapsack import Knapsack
+from interknap._engine.neighbours.rows.open_nodes import SLICE, OpenNodes, root
 from interknap._engine.neighbours.rows.reduction import Singles
 from interknap._engine.neighbours.rows.simplex import KEPT, OPEN
 from interknap._engine.neighbours.search import Verdict
@@ -132,20 +132,20 @@ class BranchAndCut:
 
     def _cases(self) -> Strand:
         cases, order = yield from self._best_order()
-        frontier, cutoff = cases.frontier, self._owner.cutoff
+        open_nodes, cutoff = cases.open_nodes, self._owner.cutoff
         self._prove()
         self._owner.root = (self._owner.bracket.lower, self._limits.seconds())
         while self.has_cases:
             while cases.bound(cutoff()) < cutoff() and (
-                len(frontier) < _FEW_NODES or cases.bound(cutoff()) <= frontier.bound(cutoff())
+                len(open_nodes) < _FEW_NODES or cases.bound(cutoff()) <= open_nodes.bound(cutoff())
             ):
                 if cases.is_priced(cutoff()):
                     cases.open_least()
                 else:
                     cases.price_least()
                     yield _PRICING_WORK
-            yield from self._slice(frontier, order)
-            self._cases_bound = max(self._cases_bound, frontier.bound(cases.bound(cutoff())))
+            yield from self._slice(open_nodes, order)
+            self._cases_bound = max(self._cases_bound, open_nodes.bound(cases.bound(cutoff())))
             yield 0
 
     def _best_order(self) -> Generator[int, None, tuple[Cases, Ints]]:
@@ -159,12 +159,12 @@ class BranchAndCut:
         for turn in range(_ORDERS if parts.size > 1 else 1):
             keys = priced(parts / items.capacities, items.weights) / items.profits
             order = np.argsort(keys, kind="stable")
-            frontier = Frontier(items.taken(order), self._limits, _CUTS_IN_A_CASE)
-            cases = Cases(frontier, self._singles.blockable[order])
+            open_nodes = OpenNodes(items.taken(order), self._limits, _CUTS_IN_A_CASE)
+            cases = Cases(open_nodes, self._singles.blockable[order])
             while not cases.is_priced(cutoff()):
-                before = frontier.work
+                before = open_nodes.work
                 cases.price_least()
-                yield frontier.work - before + _PRICING_WORK
+                yield open_nodes.work - before + _PRICING_WORK
             tried = [max([*tried, (cases.bound(cutoff()), cases, order)], key=lambda x: x[0])]
             self._cases_bound = tried[0][0]
             if self._cases_bound >= _GOOD_ORDER * cutoff():
@@ -174,11 +174,11 @@ class BranchAndCut:
         return tried[0][1:]
 
     def _cuts(self) -> Strand:
-        frontier = Frontier(self._items, self._limits, _CUTS_WITHOUT)
-        frontier.push([root(np.where(self._singles.blockable, OPEN, KEPT).astype(np.int8), 0)])
-        while frontier:
-            yield from self._slice(frontier, np.arange(self._items.profits.size))
-            self._cuts_bound = frontier.bound(self._owner.cutoff())
+        open_nodes = OpenNodes(self._items, self._limits, _CUTS_WITHOUT)
+        open_nodes.push([root(np.where(self._singles.blockable, OPEN, KEPT).astype(np.int8), 0)])
+        while open_nodes:
+            yield from self._slice(open_nodes, np.arange(self._items.profits.size))
+            self._cuts_bound = open_nodes.bound(self._owner.cutoff())
             yield 0
 
     def _fractions(self) -> Strand:
@@ -191,12 +191,12 @@ class BranchAndCut:
             self._fractions_bound = boxes.bound(owner.cutoff())
             yield boxes.work
 
-    def _slice(self, frontier: Frontier, order: Ints) -> Strand:
-        """Search, and judge what that finds. Only then does the frontier's bound hold again."""
-        work, nodes = frontier.work, frontier.nodes
-        found = frontier.advance(self._owner.cutoff())
-        self.nodes += frontier.nodes - nodes
-        work = frontier.work - work
+    def _slice(self, open_nodes: OpenNodes, order: Ints) -> Strand:
+        """Search, and judge what that finds. Only then does the open nodes' bound hold again."""
+        work, nodes = open_nodes.work, open_nodes.nodes
+        found = open_nodes.advance(self._owner.cutoff())
+        self.nodes += open_nodes.nodes - nodes
+        work = open_nodes.work - work
         for permuted in found:
             blocking = np.zeros_like(permuted)
             blocking[order] = permuted
@@ -206,7 +206,7 @@ class BranchAndCut:
                 yield work
                 work = self._advance(reply)
                 self._offer(blocking, reply)
-            frontier.remember(reply.chosen[order])
+            open_nodes.remember(reply.chosen[order])
         yield work
 
     def _blockings(self) -> Strand:

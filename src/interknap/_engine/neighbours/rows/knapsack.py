@@ -4,8 +4,8 @@ import numpy as np
 
 from interknap._engine.limits import Limits
 from interknap._engine.neighbours.packing import pack
-from interknap._engine.neighbours.rows.frontier import SLICE, Frontier, root
 from interknap._engine.neighbours.rows.items import Items, priced
+from interknap._engine.neighbours.rows.open_nodes import SLICE, OpenNodes, root
 from interknap._engine.neighbours.rows.simplex import OPEN
 from interknap._engine.problem import Floats, Ints, Mask
 
@@ -33,7 +33,7 @@ class Knapsack:
         tight = items.costs.sum(axis=1) > most
         self._items = items = items._replace(costs=items.costs[tight], budgets=most[tight])
         self._total = self.ceiling = int(items.profits.sum())
-        self._frontier, self._near = Frontier(items, limits), Frontier(items, limits)
+        self._open_nodes, self._near = OpenNodes(items, limits), OpenNodes(items, limits)
         self._limits = limits
         self.earned = self._slices = self._polishes = self._core_at = 0
         #: The linear relaxation's price for a unit of each row.
@@ -42,9 +42,9 @@ class Knapsack:
             self._keep(np.ones(self._places.size, np.bool_))
             return
         whole = root(np.full(self._places.size, OPEN, np.int8), self._places.size)
-        prices = self._frontier.price(whole)
+        prices = self._open_nodes.price(whole)
         self.prices[tight] = prices.budgets
-        self._frontier.push([whole._replace(bound=prices.bound)])
+        self._open_nodes.push([whole._replace(bound=prices.bound)])
         self.ceiling -= prices.bound
         self._margins = items.profits - priced(prices.budgets, items.costs)
         self._keep(fill(items.costs, items.budgets, -self._margins / items.profits))
@@ -55,11 +55,11 @@ class Knapsack:
 
     @property
     def work(self) -> int:
-        return self._frontier.work + self._near.work
+        return self._open_nodes.work + self._near.work
 
     @property
     def nodes(self) -> int:
-        return self._frontier.nodes + self._near.nodes
+        return self._open_nodes.nodes + self._near.nodes
 
     def advance(self, wanted_above: int = 0) -> None:
         """Work for a slice. `ceiling` will not go below `wanted_above`, which may only rise."""
@@ -78,9 +78,9 @@ class Knapsack:
         if self._slices % _SLICES_FOR_A_POLISH == 0:
             self._polish()
         cutoff = self._total - max(self.earned, wanted_above)
-        for chosen in self._frontier.advance(cutoff):
+        for chosen in self._open_nodes.advance(cutoff):
             self._keep(chosen)
-        bound = self._frontier.bound(min(cutoff, self._total - self.earned))
+        bound = self._open_nodes.bound(min(cutoff, self._total - self.earned))
         self.ceiling = min(self.ceiling, self._total - bound)
 
     def _polish(self) -> None:

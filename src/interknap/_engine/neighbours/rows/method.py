@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from interknap._engine.limits import Limits
-from interknap._engine.neighbours.relaxed import Relaxation, RelaxedRun
+from interknap._engine.neighbours.relaxed import PlainRelaxation, RelaxedRun
 from interknap._engine.neighbours.rows.cutting import BranchAndCut
-from interknap._engine.neighbours.rows.frontier import SLICE
+from interknap._engine.neighbours.rows.open_nodes import SLICE
 from interknap._engine.neighbours.rows.reduction import Rows, Singles, count_singles, reduce_rows
 from interknap._engine.neighbours.rows.surrogate import Surrogate
-from interknap._engine.neighbours.search import Node, Search, Verdict
+from interknap._engine.neighbours.search import LeaderSearch, Node, Verdict
 from interknap._engine.neighbours.tree import Box
 from interknap._engine.problem import Ints
 from interknap._engine.run import Goal, Stop
@@ -23,7 +23,7 @@ _HEAD_START = 40 * SLICE  # in which branch and cut settles most small instances
 _SOLVE_WORK = 1_000_000  # what a plain solve costs beside the work that it counts
 
 
-class RowSearch(Search):
+class RowSearch(LeaderSearch):
     """With several capacities no plain problem is a useful relaxation, so only cuts are used."""
 
     def __init__(
@@ -74,7 +74,7 @@ class RowSearch(Search):
     def prove_everywhere(self, bound: int) -> None:
         self.bracket.narrow(min(bound, self.best.value), self.best.value)
 
-    def _solve_relaxation(self, relaxation: Relaxation, node: Node) -> RelaxedRun:
+    def _solve_relaxation(self, relaxation: PlainRelaxation, node: Node) -> RelaxedRun:
         """Branch and cut first catches up. Its share grows with the budgets, as sums get weak."""
         if self._cutting:
             share = (self._rows.budgets.size - 1) / 2

@@ -6,7 +6,7 @@ import numpy as np
 
 from interknap._engine.limits import Limits
 from interknap._engine.neighbours.packing import pack
-from interknap._engine.neighbours.relaxed import Relaxation
+from interknap._engine.neighbours.relaxed import PlainRelaxation
 from interknap._engine.neighbours.rows.knapsack import fill
 from interknap._engine.neighbours.rows.reduction import Rows
 from interknap._engine.neighbours.search import Verdict
@@ -43,13 +43,13 @@ class Surrogate:
             earned = value = self._too_much
         return Verdict(blocked, packed, earned, value, floors)
 
-    def relax(self, known: Sequence[Verdict], cutoff: int) -> Relaxation | None:
+    def relax(self, known: Sequence[Verdict], cutoff: int) -> PlainRelaxation | None:
         """One row if that will do, since it is the easiest to solve, or else the surest sum."""
         rows, spoilers = self.rows, self._spoilers(known, cutoff)
         if any(rows.affords(blocked) for blocked in spoilers):
             return None
         if not rows.budgets.size:
-            return Relaxation(self.scaled, 0)
+            return PlainRelaxation(self.scaled, 0)
 
         def refuses_all(plain: Scaled) -> bool:
             return all(int(plain.costs @ blocked) > plain.budget for blocked in spoilers)
@@ -59,12 +59,12 @@ class Surrogate:
         row = int(uses.min(axis=0).argmax())
         plain = self._sum([int(other == row) for other in range(budgets.size)])
         if refuses_all(plain):
-            return Relaxation(plain, 0)
+            return PlainRelaxation(plain, 0)
         parts = _surest_parts(uses) * budgets.max() / budgets
         for resolution in _RESOLUTIONS if parts.any() else ():
             plain = self._sum([round(resolution * part) for part in parts.tolist()])
             if refuses_all(plain):
-                return Relaxation(plain, 0)
+                return PlainRelaxation(plain, 0)
         return None
 
     def split(self, known: Sequence[Verdict], cutoff: int) -> tuple[int, int]:

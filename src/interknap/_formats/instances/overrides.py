@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from interknap._formats.options import FirstLimit, RepeatedFlag
+from interknap._formats.instances.read_options import FirstLimit, RepeatedFlag
 from interknap._model.errors import InputError
 from interknap._model.notes import note
 from interknap._model.rows import LIMITED, as_given, indexed, keyed_amounts, keyed_columns

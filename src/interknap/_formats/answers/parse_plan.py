@@ -9,16 +9,16 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-from interknap._formats import limits
+from interknap._formats.files import size_limits
+from interknap._formats.files.exact_json import check_version, loads
+from interknap._formats.files.fetch import unpack
+from interknap._formats.files.parse_text import decode, numbered_lines, plain_number, quote
 from interknap._formats.mps.render import model_pairs, namings
-from interknap._formats.results import check_version, loads
-from interknap._formats.source import unpack
 from interknap._formats.tables.delimited import DELIMITERS, split_rows
 from interknap._formats.tables.header import MAX_TITLE_ROWS, Header, Row, fold, match_columns
 from interknap._formats.tables.items import column_cells, own_rows
 from interknap._formats.tables.render import unescape_name
 from interknap._formats.tables.workbook import is_workbook, sheets
-from interknap._formats.text import decode, numbered_lines, plain_number, quote
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance, finder_of
 
@@ -59,7 +59,7 @@ def _from_text(text: str, instance: Instance) -> list[int]:
     if not text:
         raise InputError("the file is empty; a plan that blocks nothing is written []")
     if text.lstrip().startswith(("{", "[")) and text.endswith(("}", "]")):
-        limits.check_cell_count(text.count(","))
+        size_limits.check_cell_count(text.count(","))
         return _from_json(loads(text), instance)
     if text.lstrip().startswith('{"'):
         raise InputError("the JSON is cut short")
@@ -203,7 +203,7 @@ def _split(line: str, known: set[str]) -> list[str]:
     """A line is one name, or else names or counts parted by a delimiter or by spaces."""
     if line in known:
         return [line]
-    limits.check_item_count(max(map(line.count, DELIMITERS + " ")), "entries")
+    size_limits.check_item_count(max(map(line.count, DELIMITERS + " ")), "entries")
     delimiter = next((mark for mark in "\t;|," if mark in line), " ")
     if '"' not in line:
         cells = line.split(delimiter)

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from interknap._formats import limits
-from interknap._formats.record import Record, with_floats
-from interknap._formats.results import check_version, dumps, loads
-from interknap._formats.text import plain_number, quote
-from interknap._formats.versions import version_of
+from interknap._formats.files import size_limits
+from interknap._formats.files.exact_json import check_version, dumps, loads
+from interknap._formats.files.parse_text import plain_number, quote
+from interknap._formats.instances.record import Record, with_floats
+from interknap._formats.instances.versions import version_of
 from interknap._model.entries import FORCED
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance
@@ -32,7 +32,7 @@ _BECK_KEYS = {
 
 
 def parse_json(text: str, format: str | None) -> list[Record]:
-    limits.check_cell_count(text.count(","))
+    size_limits.check_cell_count(text.count(","))
     content = loads(text)
     if not isinstance(content, dict):
         raise InputError("the JSON must be one object, with the keys profits, weights and costs")
@@ -68,7 +68,7 @@ def _check_keys(content: dict[str, Any], keys: dict[str, str]) -> None:
     for field in filter(keys.__contains__, _LISTS):
         entries = content.get(keys[field])
         if isinstance(entries, list):
-            limits.check_item_count(len(entries))
+            size_limits.check_item_count(len(entries))
         elif field in LIMITED.values() and isinstance(entries, dict):
             continue
         elif field == "costs" and isinstance(entries, int | Decimal):

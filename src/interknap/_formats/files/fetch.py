@@ -11,9 +11,9 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from interknap._formats import limits
-from interknap._formats.output import StrPath
-from interknap._formats.text import decode, errors_in, numbered_lines
+from interknap._formats.files import size_limits
+from interknap._formats.files.atomic_write import StrPath
+from interknap._formats.files.parse_text import decode, errors_in, numbered_lines
 from interknap._model.errors import InputError
 
 File = StrPath | IO[Any]
@@ -71,7 +71,7 @@ def load(file: File) -> Source:
     """Load one file or stream, up to the limit on size."""
     if isinstance(file, str | os.PathLike):
         with open(file, "rb") as stream, errors_in(os.fspath(file)):
-            limits.check_file_size(os.fstat(stream.fileno()).st_size)
+            size_limits.check_file_size(os.fstat(stream.fileno()).st_size)
             return Source(os.fspath(file), _drain(stream))
     if not hasattr(file, "read"):
         raise TypeError(f"expected a path, an open file or a DataFrame, not {type(file).__name__}")
@@ -87,7 +87,7 @@ def _drain(stream: IO[Any]) -> bytes:
             if isinstance(chunk, str):
                 # The mark keeps an `encoding` from being applied to the text a second time.
                 chunk = (chunk if data.tell() else "\ufeff" + chunk).encode()
-            limits.check_file_size(data.tell() + len(chunk))
+            size_limits.check_file_size(data.tell() + len(chunk))
             data.write(chunk)
     except UnicodeError as error:
         raise InputError(f"{error}; open the file in binary mode") from None
@@ -101,7 +101,7 @@ def unpack(data: bytes, most: int = -1) -> bytes:
             with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
                 # Measure first: the size that a gzip file states need not be true.
                 while most < 0 and stream.read(_CHUNK):
-                    limits.check_unpacked_size(stream.tell())
+                    size_limits.check_unpacked_size(stream.tell())
                 stream.seek(0)
                 data = stream.read(most)
         except (OSError, EOFError, zlib.error) as error:

@@ -1,44 +1,21 @@
-"""Results as JSON, and JSON whose numbers are exact."""
+"""JSON whose numbers are exact, and the version that our own formats carry."""
 
 from __future__ import annotations
 
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import fields
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from interknap._formats.text import parse_count
+from interknap._formats.files.parse_text import parse_count
 from interknap._model.decimals import MixingDecimal
 from interknap._model.errors import InputError
 from interknap._model.numbers import spell
-from interknap._model.result import Result
 
 FORMAT_VERSION = 1  # of a file that needs no later field
 NEWEST_VERSION = 2
-
-
-def result_to_dict(result: Result) -> dict[str, Any]:
-    """The result's fields, its gap and the format's version, ready for `dumps`."""
-    stats = {field.name: getattr(result.stats, field.name) for field in fields(result.stats)}
-    stats["phase_seconds"] = dict(result.stats.phase_seconds)
-    stats["history"] = [progress._asdict() for progress in result.stats.history]
-    return {
-        "format_version": FORMAT_VERSION if result.fallen is None else NEWEST_VERSION,
-        "status": result.status.value,
-        "value": result.value,
-        "bound": result.bound,
-        "gap": result.gap,
-        "blocked": list(result.blocked),
-        "packed": list(result.packed),
-        **({} if result.fallen is None else {"fallen": list(result.fallen)}),
-        "value_is_exact": result.value_is_exact,
-        "method": result.method,
-        "seconds": result.seconds,
-        "stats": stats,
-    }
 
 
 def dumps(value: object) -> str:

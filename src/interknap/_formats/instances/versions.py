@@ -1,6 +1,6 @@
 """Which formats, and which version of ours, an instance needs."""
 
-from interknap._formats.results import FORMAT_VERSION, NEWEST_VERSION
+from interknap._formats.files.exact_json import FORMAT_VERSION, NEWEST_VERSION
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance
 

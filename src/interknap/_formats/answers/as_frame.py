@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from interknap._formats.answer_tables import block_columns, frontier_columns, plan_columns
+from interknap._formats.answers.as_columns import block_columns, frontier_columns, plan_columns
 from interknap._formats.tables.render import VERSION_HEADER
 from interknap._model.arguments import one_of
 from interknap._model.errors import InputError

@@ -8,10 +8,12 @@ from decimal import Decimal
 from functools import partial
 from typing import Any, Unpack, cast
 
-from interknap._formats import lines
-from interknap._formats.json_instance import parse_json
-from interknap._formats.mps.recognise import parse_mps
-from interknap._formats.options import (
+from interknap._formats.files.fetch import File, Source, fetch, is_aux, is_mps, unpack
+from interknap._formats.files.parse_text import decode, errors_in, quote
+from interknap._formats.instances import number_lines
+from interknap._formats.instances.as_json import parse_json
+from interknap._formats.instances.overrides import overridden_limit
+from interknap._formats.instances.read_options import (
     OPTIONAL_FIELDS,
     PROTECTION_COST,
     READ_FORMATS,
@@ -20,9 +22,8 @@ from interknap._formats.options import (
     WORKBOOK_FORMATS,
     ReadOptions,
 )
-from interknap._formats.overrides import overridden_limit
-from interknap._formats.record import Record
-from interknap._formats.source import File, Source, fetch, is_aux, is_mps, unpack
+from interknap._formats.instances.record import Record
+from interknap._formats.mps.recognise import parse_mps
 from interknap._formats.tables.delimited import find_delimiter
 from interknap._formats.tables.frames import Frame, is_frame
 from interknap._formats.tables.items import (
@@ -33,7 +34,6 @@ from interknap._formats.tables.items import (
     wanted_columns,
 )
 from interknap._formats.tables.workbook import is_workbook
-from interknap._formats.text import decode, errors_in, quote
 from interknap._model.arguments import is_whole
 from interknap._model.columns import AS_INFINITE, Column, make_column
 from interknap._model.entries import FORCED
@@ -47,7 +47,11 @@ from interknap._model.uncertainty import check_gamma, is_share, share_of
 
 _JSON_OBJECT = re.compile(r'^[ \t]*\{\s*"[^"\n]*"\s*:', re.MULTILINE)
 _OVERRIDES = ("capacity", "budget", "max_blocked", "deviations", "gamma")
-_LINE_PARSERS = {"ki": lines.parse_ki, "dcs": lines.parse_dcs, "tang": lines.parse_tang}
+_LINE_PARSERS = {
+    "ki": number_lines.parse_ki,
+    "dcs": number_lines.parse_dcs,
+    "tang": number_lines.parse_tang,
+}
 
 
 def read(
@@ -243,7 +247,7 @@ def _detect(text: str, options: ReadOptions) -> str:
         return "csv"
     if is_aux(text):
         return "mps"
-    return lines.detect(text) or ("json" if text.lstrip()[:1] in "[{" else "csv")
+    return number_lines.detect(text) or ("json" if text.lstrip()[:1] in "[{" else "csv")
 
 
 def _build(record: Record, options: ReadOptions) -> Instance:

@@ -9,23 +9,24 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from interknap._formats.answer_tables import (
+from interknap._formats.answers.as_columns import (
     plan_columns,
     plan_counts,
     summary_columns,
     use_columns,
     what_if_columns,
 )
-from interknap._formats.answers import render_answer
-from interknap._formats.blockings import parse_plan
+from interknap._formats.answers.as_json import render_answer
+from interknap._formats.answers.file_names import plan_format
+from interknap._formats.answers.parse_plan import parse_plan
+from interknap._formats.files.atomic_write import StrPath, atomic_write
+from interknap._formats.files.exact_json import dumps, loads
+from interknap._formats.files.fetch import File, load, unpack
+from interknap._formats.files.parse_text import decode, errors_in
+from interknap._formats.instances.versions import refuse_uncertainty
 from interknap._formats.mps.render import model_pairs
-from interknap._formats.output import StrPath, atomic_write
-from interknap._formats.results import dumps, loads
-from interknap._formats.source import File, load, unpack
-from interknap._formats.spreadsheet import render_workbook
 from interknap._formats.tables.render import render_items
-from interknap._formats.text import decode, errors_in
-from interknap._formats.versions import refuse_uncertainty
+from interknap._formats.tables.render_workbook import render_workbook
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance, scaled_of
 from interknap._model.numbers import exact, unscale
@@ -34,8 +35,6 @@ from interknap._model.result import Number, Result, Status
 
 if TYPE_CHECKING:
     from interknap._questions.explain import Explanation
-
-_ENDINGS = {".res.json": "bobilib", ".json": "json", ".csv": "csv", ".xlsx": "xlsx"}
 
 
 def write_plan(
@@ -83,19 +82,6 @@ def write_explained_plan(
         else:
             stem = Path(path).name.removesuffix(".json").removesuffix(".res")
             stream.writelines(_render_solution(instance, result, stem))
-
-
-def plan_format(path: StrPath, format: str | None = None) -> str:
-    """The format that `write_plan` would use. Ask before a long solve, to fail early."""
-    name = Path(path).name.lower()
-    format = format or next((kind for end, kind in _ENDINGS.items() if name.endswith(end)), None)
-    if format is None:
-        raise InputError(
-            f"{path}: a plan's name must end in .csv, .xlsx, .json, or .res.json for BOBILib"
-        )
-    if format not in _ENDINGS.values():
-        raise InputError(f"format must be one of {', '.join(_ENDINGS.values())}, not {format!r}")
-    return format
 
 
 def _render_solution(instance: Instance, result: Plan, stem: str) -> Iterator[str]:

@@ -8,16 +8,16 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from interknap._formats import limits
-from interknap._formats.record import Record, with_floats
-from interknap._formats.text import (
+from interknap._formats.files import size_limits
+from interknap._formats.files.parse_text import (
     numbered_lines,
     parse_count,
     parse_numbers,
     plain_number,
     quote,
 )
-from interknap._formats.versions import refuse_uncertainty
+from interknap._formats.instances.record import Record, with_floats
+from interknap._formats.instances.versions import refuse_uncertainty
 from interknap._model.columns import total
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance, Locate, Scaled
@@ -76,7 +76,7 @@ class _Lines:
     def size(self) -> int:
         line = self.take("number of items").strip()
         size = parse_count(line, f"line {self._last} (number of items)")
-        limits.check_item_count(size, f"items, as line {self._last} claims,")
+        size_limits.check_item_count(size, f"items, as line {self._last} claims,")
         return size
 
     def locator(self) -> Locate:

@@ -46,7 +46,7 @@ def root(fixings: Fixings, critical: int, row: int = NO_ROW, bound: int = 0) -> 
     return Node(bound, critical, row, 0, critical, fixings.tobytes())
 
 
-class Frontier:
+class OpenNodes:
     """Each slice dives from the nodes with the least bounds, so both bounds keep moving."""
 
     def __init__(self, items: Items, limits: Limits, cuts: int = 0) -> None:

@@ -9,12 +9,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, nullcontext
 from pathlib import Path
 
-from interknap._formats.json_instance import render_json
-from interknap._formats.lines import ki_losses, render_ki
+from interknap._formats.files.atomic_write import StrPath, atomic_write
+from interknap._formats.files.fetch import pair_stem
+from interknap._formats.instances.as_json import render_json
+from interknap._formats.instances.number_lines import ki_losses, render_ki
+from interknap._formats.instances.read_options import WRITE_FORMATS
 from interknap._formats.mps.render import mps_losses, render_aux, render_mps
-from interknap._formats.options import WRITE_FORMATS
-from interknap._formats.output import StrPath, atomic_write
-from interknap._formats.source import pair_stem
 from interknap._formats.tables.render import render_csv
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance

@@ -1,0 +1,1 @@
+"""Writing what a question answered, and reading back a plan."""

@@ -1,0 +1,1 @@
+"""What every format needs: bytes in and out, text, numbers, and limits on size."""
