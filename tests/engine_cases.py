@@ -8,8 +8,8 @@ from typing import NamedTuple
 import exhaustive
 import numpy as np
 
-from interknap._engine.knapsack.exact import best_packing
 from interknap._engine.limits import Limits
+from interknap._engine.parts.knapsack.exact import best_packing
 from interknap._engine.parts.linear.lp import lp_test
 from interknap._engine.parts.planes.game import Detail, new_game, sharpen
 from interknap._engine.parts.table.grid import Units, coarsen

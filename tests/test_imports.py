@@ -1,6 +1,7 @@
 """Imports go one way, and nobody reaches for another module's private names."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -48,6 +49,30 @@ def test_each_layer_imports_only_the_layers_below_it():
     layers = {(module.split(".")[0], name.split(".")[0]) for module, name in IMPORTS}
     assert {user for user, _ in layers} >= {"_cli", "_engine", "_solve"}
     assert {(user, used) for user, used in layers if used not in {user, *MAY_IMPORT[user]}} == set()
+
+
+def test_the_engines_parts_know_no_method_and_its_methods_no_neighbour():
+    order = ["parts", "methods", "neighbours"]
+    folders = {
+        (module.split(".")[1], name.split(".")[1])
+        for module, name in IMPORTS
+        if module.startswith("_engine.") and name.startswith("_engine.")
+    }
+    ranks = {(order.index(a), order.index(b)) for a, b in folders if a in order and b in order}
+    assert {(1, 0), (2, 1)} <= ranks
+    assert all(user >= used for user, used in ranks)
+
+
+def test_each_section_that_a_module_cites_exists():
+    docs = Path(__file__).parents[1] / "docs"
+    cited = [
+        (page, title)
+        for path in PACKAGE.rglob("*.py")
+        for page, titles in re.findall(r'docs/([\w-]+\.md): (".*)', path.read_text("utf-8"))
+        for title in re.findall('"([^"]+)"', titles)
+    ]
+    assert len(cited) > 30
+    assert [x for x in cited if f"# {x[1]}\n" not in (docs / x[0]).read_text("utf-8")] == []
 
 
 def test_no_modules_import_each_other_in_a_circle():

@@ -7,8 +7,8 @@ from functools import partial
 import pytest
 
 import interknap
-from interknap._engine.knapsack import exact
 from interknap._engine.neighbours import search
+from interknap._engine.parts.knapsack import exact
 
 PLAIN = interknap.generate("cclw", 20, level=3, seed=1)
 UNCERTAIN = PLAIN.replace(deviations="40%", gamma=2)

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from interknap._engine.forced import solve_forced
-from interknap._engine.knapsack.exact import is_ready
 from interknap._engine.limits import Limits
 from interknap._engine.methods import METHODS
+from interknap._engine.parts.knapsack.exact import is_ready
 from interknap._engine.presolve import Presolved, presolve, unsolved
 from interknap._engine.run import Goal, Run, Stop
 from interknap._model.arguments import check_callback

@@ -3,8 +3,8 @@ import pytest
 
 from interknap._engine import limits as limits_module
 from interknap._engine import run as run_module
-from interknap._engine.knapsack.exact import Reply
 from interknap._engine.limits import Limits
+from interknap._engine.parts.knapsack.exact import Reply
 from interknap._engine.problem import Problem
 from interknap._engine.run import Goal, Run, Stop
 

@@ -135,7 +135,7 @@ def test_an_upgrade_under_a_live_process_leaves_no_old_code_for_the_new(tmp_path
 def test_processes_can_fill_a_cold_cache_together_and_still_compile_their_own_code(folder):
     code = """
         import numba, numpy as np
-        from interknap._engine.knapsack import core
+        from interknap._engine.parts.knapsack import core
 
         packed, state = np.ones(1, np.bool_), core.new_core(1)
         core.trace(~packed, state, packed)
@@ -158,7 +158,7 @@ def test_processes_can_fill_a_cold_cache_together_and_still_compile_their_own_co
 def test_public_numba_takes_over_when_a_private_part_has_changed(tmp_path, change):
     code = """
         import numba, numpy as np
-        from interknap._engine.knapsack import core
+        from interknap._engine.parts.knapsack import core
         from interknap._runtime import native
 
         {}
@@ -181,7 +181,7 @@ def test_without_the_private_parts_kernels_are_kept_by_numba_under_their_fingerp
         import sys
         sys.modules["interknap._runtime.internals"] = None
         import interknap
-        from interknap._engine.knapsack.core import grow
+        from interknap._engine.parts.knapsack.core import grow
 
         instance = interknap.Instance([7, 5, 9], [6, 5, 7], [1, 1, 1], 11, 0)
         print(interknap.evaluate(instance, [0, 0, 0]).value, grow.fingerprint)

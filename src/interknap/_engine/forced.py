@@ -4,6 +4,8 @@ A forced block takes its item away and its cost off the budget. An item that may
 gets a cost of one more than the budget. Those costs count towards the limit on a column's total,
 so with huge numbers they may not fit. The costs are then rounded to a coarser unit, and
 `_CostRounding` makes up for the rounding.
+
+docs/algorithm.md: "Presolve".
 """
 
 from collections.abc import Callable

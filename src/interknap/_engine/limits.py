@@ -15,6 +15,7 @@ from interknap._runtime.team import Team
 Array = TypeVar("Array", bound=NDArray[Any])
 
 _SAFE_SHARE = 0.8  # of the memory that is free, which others may want too
+_LIMIT_SHARE = 0.95  # of a limit; the rest is for small arrays that are not counted
 _NEGLIGIBLE = 32 << 20  # bytes for which the system is not asked
 _SCRATCH = 256 << 10  # bytes that any limit allows, without which nothing could be solved
 _HEARTBEAT = 0.2  # seconds between reports of progress
@@ -33,7 +34,7 @@ class Limits:
         self._started = clock()
         self._time_limit = math.inf if time_limit is None else float(time_limit)
         self._memory_limit = math.inf if memory_limit is None else float(memory_limit)
-        self._share = _SAFE_SHARE if memory_limit is None else 0.95
+        self._share = _SAFE_SHARE if memory_limit is None else _LIMIT_SHARE
         self._held: WeakValueDictionary[int, NDArray[Any]] = WeakValueDictionary()
         self._last_beat = 0.0
         self.heartbeat: Callable[[], None] | None = None

@@ -1,4 +1,7 @@
-"""From an instance's whole numbers to a `Problem`, and from its answers back to counts."""
+"""From an instance's whole numbers to a `Problem`, and from its answers back to counts.
+
+docs/algorithm.md: "Presolve".
+"""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap._engine.knapsack.proximity import surely_taken
+from interknap._engine.parts.knapsack.proximity import surely_taken
 from interknap._engine.problem import Ints, Mask, Problem, by_efficiency
 from interknap._model.errors import InputError
 from interknap._model.instance import Scaled

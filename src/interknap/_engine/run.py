@@ -5,9 +5,9 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from interknap._engine.knapsack.core import STEP_WORK
-from interknap._engine.knapsack.exact import Reply, best_packing
 from interknap._engine.limits import Limits
+from interknap._engine.parts.knapsack.core import STEP_WORK
+from interknap._engine.parts.knapsack.exact import Reply, best_packing
 from interknap._engine.problem import Mask, Problem
 from interknap._model.result import Progress, Status
 from interknap._runtime.kernel import expect_items
@@ -65,7 +65,8 @@ class Run:
         self.root_seconds: float | None = None
         self.nodes = self.leaves = self.table_cells = self.table_bytes = 0
         #: All effort so far, in units of about a nanosecond. It is counted and never timed, so that
-        #: one thread repeats exactly.
+        #: one thread repeats exactly. Each number that is added to it, and each constant named
+        #: ``_WORK``, is a rough timing of that step. A wrong one costs speed, and never an answer.
         self.work = 0
         self.history: list[Progress] = []
         self.phase_seconds: dict[str, float] = {}

@@ -5,7 +5,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from interknap._engine.knapsack.exact import best_packing
 from interknap._engine.limits import Limits
 from interknap._engine.methods.auto.counts import CountBoxes
 from interknap._engine.methods.auto.planes import Planes
@@ -13,6 +12,7 @@ from interknap._engine.parts.blockings.rounding import least_linear
 from interknap._engine.parts.fill.cases import fills
 from interknap._engine.parts.fill.proofs import reaches
 from interknap._engine.parts.fill.search import SharedFill
+from interknap._engine.parts.knapsack.exact import best_packing
 from interknap._engine.parts.linear.lp import lp_test, relax
 from interknap._engine.parts.search.rounds import Searches
 from interknap._engine.parts.table.sweep import root_bound

@@ -1,4 +1,7 @@
-"""Weninger and Fukasawa's approximation."""
+"""Weninger and Fukasawa's approximation.
+
+docs/algorithm.md: "The other methods".
+"""
 
 import numpy as np
 

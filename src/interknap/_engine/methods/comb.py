@@ -1,4 +1,7 @@
-"""Weninger and Fukasawa's method, and its two weaker variants."""
+"""Weninger and Fukasawa's method, and its two weaker variants.
+
+docs/algorithm.md: "The other methods".
+"""
 
 import math
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap._engine.knapsack.exact import best_packing
 from interknap._engine.limits import Limits
+from interknap._engine.parts.knapsack.exact import best_packing
 from interknap._engine.presolve import presolve
 from interknap._engine.problem import Ints, Problem, by_efficiency
 from interknap._model.instance import Scaled

@@ -15,7 +15,7 @@ from interknap._engine.parts.search.rounds import Searches
 from interknap._engine.problem import Ints, Problem
 from interknap._engine.run import Run
 
-_KIND_WORK = 150
+_KIND_WORK, _SHRINK_WORK, _SEARCH_WORK = 150, 50_000, 100_000
 _MOST_KINDS = 30_000  # each node takes a pass over them
 _WORTHWHILE = 0.8  # a loss must fall to this share for the box to be shrunk again
 
@@ -65,7 +65,7 @@ class CountBoxes:
         """A smaller box has more sure copies, so filling loses less, and it shrinks again."""
         run, most, last = self._run, float(self._run.cutoff - 1), math.inf
         while (bound := shrink(kinds, critical, box, most)[0]) <= most:
-            run.work += 50_000
+            run.work += _SHRINK_WORK
             if critical.loss >= _WORTHWHILE * last:
                 return [(bound, critical, box)]
             last = critical.loss
@@ -75,5 +75,5 @@ class CountBoxes:
     def searches(self, target: int) -> Searches:
         for bound, critical, box in self._boxes:
             if self._kinds and bound <= float(target - 1):
-                self._run.work += 100_000
+                self._run.work += _SEARCH_WORK
                 yield CountSearch(self._kinds, critical, box)

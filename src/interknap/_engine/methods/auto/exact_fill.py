@@ -16,7 +16,7 @@ from interknap._engine.parts.search.rounds import Round
 from interknap._engine.run import Run
 
 _SMALL_GAME = 2_000_000  # cells: a short search is then likely to beat the dearer proofs
-_SHORT_SEARCH = 10_000_000
+_SHORT_SEARCH = 10_000_000  # work, about what those proofs would cost
 _HEAVIEST = 1 << 20  # covers have an entry for each unit of weight
 _TURN, _BOUND_SHARE = 200_000_000, 1 / 8  # work for the optimum, and then for a better bound
 _CHOICES = 3  # of odd items, for which proofs are tried

@@ -15,7 +15,7 @@ class Candidate(NamedTuple):
     is_overdue: bool = False  # what is built now is not worth searching
 
 
-class Family(Protocol):
+class BoundFamily(Protocol):
     @property
     def share(self) -> float:
         """How much work it deserves now, beside the 1 of a family that may well be the best."""

@@ -35,6 +35,7 @@ _MINOR_LOSS, _MOST_DELAY = 0.2, 8  # below that share of its own gap, a finer gr
 _TRIAL = 0.06  # the share of a table's size with which each order is tried
 _DIVE = 1 / 8  # of a table's work, for a first search that often finds the best blocking
 _WINDOW_ITEMS = 6  # in the order of ratios, the follower seldom frees more room than these take
+_LEAST_PRICE = 0.1  # of the usual one, so that budget never counts as free
 
 
 class FullTable:
@@ -87,7 +88,7 @@ class FullTable:
         blocks, packs = np.count_nonzero(run.blocked), np.count_nonzero(run.incumbent.reply.packed)
         rate = run.value / (relaxation.capacity + 1)
         price = relaxation.prices[relaxation.bounds.argmin(), 0]
-        price = max(price, 0.1 * run.value / (relaxation.budget + 1))
+        price = max(price, _LEAST_PRICE * run.value / (relaxation.budget + 1))
         return Losses(price * (2 + blocks / 6), rate * (2 + packs / 6), packs / 2)
 
     def _units(self, size: float, losses: Losses) -> Units:

@@ -2,7 +2,7 @@
 
 from interknap._engine.methods.auto.counts import CountBoxes, copies_for_each_kind
 from interknap._engine.methods.auto.exact_fill import solve_fill
-from interknap._engine.methods.auto.family import Family
+from interknap._engine.methods.auto.family import BoundFamily
 from interknap._engine.methods.auto.full_table import FullTable
 from interknap._engine.methods.auto.orders import by_ratio, large_first
 from interknap._engine.methods.auto.planes import Planes
@@ -32,7 +32,7 @@ def schedule_families(run: Run, relaxation: Relaxation) -> None:
         least_linear(run, problem, relaxation.profits[likely] / max(1, problem.weights[likely]))
     )
     run.check()
-    families: list[Family] = [Planes(run, relaxation), Plateau(run)]
+    families: list[BoundFamily] = [Planes(run, relaxation), Plateau(run)]
     families += [FullTable(run, relaxation, orders) for orders in (by_ratio, large_first)]
     copies = copies_for_each_kind(problem)
     if copies >= _SOME_COPIES:

@@ -12,10 +12,11 @@ from interknap._engine.parts.planes.search import PlaneSearch
 from interknap._engine.parts.search.rounds import Searches
 from interknap._engine.run import Run
 
+# Each costs about sixteen times the last, so the earlier ones are never a great loss.
 _DETAILS = (Detail(20, 128), Detail(80, 512), Detail(400, 2048))
 # What planes have not closed in a few milliseconds, a table nearly always closes sooner.
 _QUICK, _LATE_SHARE = 5_000_000, 0.25
-_SLICE = 2_000_000
+_SLICE = 2_000_000  # work between checks of the limits
 _PRECISION = 1e-3  # of a plane's prices, as a share of one item's profit
 
 

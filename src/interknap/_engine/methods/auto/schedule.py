@@ -12,13 +12,13 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple, NoReturn
 
-from interknap._engine.methods.auto.family import Candidate, Family
+from interknap._engine.methods.auto.family import BoundFamily, Candidate
 from interknap._engine.methods.auto.targets import Targets
 from interknap._engine.parts.search.rounds import Round
 from interknap._engine.run import Run
 
 _SHORT = 300_000  # work that is not worth weighing
-_PASS_WORK = 20_000
+_PASS_WORK = 20_000  # so that even a pass with nothing to do brings candidates nearer
 # The leading family is the last to have raised the lower bound. It searches for as long as its next
 # candidate would take. The others get less work, and build a little sooner.
 _OTHERS_SHARE = 0.3
@@ -29,7 +29,7 @@ _STALE = 1.5  # candidates are listed again once the work has grown by this fact
 
 @dataclass(eq=False)
 class _Account:
-    family: Family
+    family: BoundFamily
     tried: set[Hashable] = field(default_factory=set)
     charge: float = 0  # its work, over its share at the time
     searched: float = 0  # since its last build
@@ -46,7 +46,7 @@ class _Move(NamedTuple):
 
 
 class Schedule:
-    def __init__(self, run: Run, families: list[Family]) -> None:
+    def __init__(self, run: Run, families: list[BoundFamily]) -> None:
         self._run, self._accounts = run, [_Account(family) for family in families]
         self._leading: _Account | None = None
         self._targets = Targets(run)

@@ -1,4 +1,7 @@
-"""The target of each round: high enough to get on, and low enough for the round to end."""
+"""The target of each round: high enough to get on, and low enough for the round to end.
+
+docs/algorithm.md: "Choosing".
+"""
 
 import math
 

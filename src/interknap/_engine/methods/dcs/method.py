@@ -2,6 +2,8 @@
 
 The paper takes the models one after another. Here the model with the lowest bound always goes
 next, which needs no separate search for an incumbent and gives a bound at any time.
+
+docs/algorithm.md: "The other methods".
 """
 
 import heapq

@@ -25,7 +25,7 @@ _OPTIONS = {
     "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
 }
-_POLL_SECONDS = 0.02
+_POLL_SECONDS = 0.02  # too short for a person to notice
 
 
 class Program:

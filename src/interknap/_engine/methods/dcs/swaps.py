@@ -7,8 +7,8 @@ import numpy as np
 
 from interknap._engine.problem import Ints, Mask, Problem
 
-_WINDOW = 20
-_MOST_SWAPS = 1000
+_WINDOW = 20  # items on each side of the critical one; farther ones lose too much
+_MOST_SWAPS = 1000  # each is a row of the model
 
 
 class Swap(NamedTuple):

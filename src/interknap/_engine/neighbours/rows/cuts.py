@@ -13,7 +13,7 @@ from interknap._engine.neighbours.rows.items import Items
 from interknap._engine.problem import Floats, Ints, Mask
 from interknap._runtime.kernel import subkernel, wide
 
-_POOL = 128
+_POOL = 128  # packings that are kept, to start local searches from
 _POOL_ENTRIES = 1 << 16  # fewer are kept of long packings, since each search reads them all
 _MOST_WORK = 200_000  # for one local search
 _SOME_GAIN = 1e-6  # an item that gains less counts as blocked

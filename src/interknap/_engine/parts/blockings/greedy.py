@@ -1,11 +1,14 @@
-"""The greedy leader, who blocks the most profit that the budget buys."""
+"""The greedy leader, who blocks the most profit that the budget buys.
+
+docs/algorithm.md: "The greedy leader".
+"""
 
 import math
 
 import numpy as np
 
-from interknap._engine.knapsack.exact import best_packing
 from interknap._engine.limits import Limits
+from interknap._engine.parts.knapsack.exact import best_packing
 from interknap._engine.problem import Mask, Problem, by_efficiency
 from interknap._engine.run import Run
 

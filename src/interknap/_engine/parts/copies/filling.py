@@ -1,4 +1,7 @@
-"""How well the copies that are sure to stay can fill what the greedy follower leaves over."""
+"""How well the copies that are sure to stay can fill what the greedy follower leaves over.
+
+docs/algorithm.md: "Copies".
+"""
 
 import numpy as np
 

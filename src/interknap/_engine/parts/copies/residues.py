@@ -2,6 +2,8 @@
 
 Changing the count of another kind moves the leftover, and copies of the critical kind make up the
 difference at no loss. So only the leftover's residue matters, as long as there are enough of them.
+
+docs/algorithm.md: "Copies".
 """
 
 from interknap._engine.problem import Floats, Ints, Problem

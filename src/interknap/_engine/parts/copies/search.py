@@ -7,11 +7,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from interknap._engine.knapsack.bundles import Bundles, bundle, new_bundles
-from interknap._engine.knapsack.core import STEP_WORK, Core, refutes, trace
 from interknap._engine.parts.copies.boxes import LEAST, MOST, CriticalKind, shrink
 from interknap._engine.parts.copies.kinds import Kinds, first_copies
 from interknap._engine.parts.copies.residues import MOST_RESIDUES, reaches
+from interknap._engine.parts.knapsack.bundles import Bundles, bundle, new_bundles
+from interknap._engine.parts.knapsack.core import STEP_WORK, Core, refutes, trace
 from interknap._engine.parts.search.rounds import AT_LEAF, EXHAUSTED, PAUSED, Search
 from interknap._engine.problem import Floats, Ints, Mask, Problem, Records, record_type
 from interknap._engine.run import Run
@@ -19,7 +19,7 @@ from interknap._runtime.kernel import inlined, kernel, subkernel, wide
 
 # `reach` is how many copies of a kind a quick reply may differ by from the greedy packing.
 _STATE = record_type("boxes", "has_reply", "reach")
-_FIRST_REACH = 7
+_FIRST_REACH = 7  # three bundles of a kind; it doubles whenever it proves too short
 _KIND_WORK = 15  # at each node
 
 

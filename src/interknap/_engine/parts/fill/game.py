@@ -3,6 +3,8 @@
 In each turn the leader blocks among three undecided items, and the follower packs any of the rest.
 The follower finishes with the items that are known to stay. The leader sees the room that is left
 before each turn, which only helps it.
+
+docs/exact-fill.md: "The search".
 """
 
 from typing import Any, NamedTuple

@@ -1,6 +1,8 @@
 """Blockings with a structure that keeps the follower short of the capacity.
 
 Each comes with an upper bound on its value, so only those that are sure to help are evaluated.
+
+docs/exact-fill.md: "Structured blockings".
 """
 
 from collections.abc import Callable, Iterator
@@ -9,9 +11,9 @@ import numpy as np
 
 from interknap._engine.problem import Ints, Mask, Problem
 
-_SMALL_MODULI = 32
-_LARGEST_MODULUS = 4096
-_MOST_COUNTS = 64
+_SMALL_MODULI = 32  # all are tried; a larger one seldom divides enough weights by chance
+_LARGEST_MODULUS = 4096  # each residue is looked at
+_MOST_COUNTS = 64  # with more items in a packing, their number no longer holds it back
 
 
 def _affordable(problem: Problem, order: Ints, budget: int) -> Ints:

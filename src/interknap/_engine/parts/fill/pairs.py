@@ -3,6 +3,8 @@
 The follower packs one item of each pair, so a pair adds its lighter half for certain and its
 difference at will. A sum *covers* the capacities that it fills to the target or better. Once the
 pairs cover a run as long as the heaviest weight, every other item only makes that run longer.
+
+docs/exact-fill.md: "The pair proof".
 """
 
 from bisect import bisect_left
@@ -19,11 +21,11 @@ NEVER = 2**64  # more than any weight
 
 _WIDEST_CASE = 128  # the largest difference on which the proof splits into cases
 _MOST_PAIRS = 14  # that the cases may collect
-_MOST_CASES = 300
-_SHORTLIST = 12
+_MOST_CASES = 300  # more proved nothing further on the subset-sum benchmarks
+_SHORTLIST = 12  # differences that are weighed for each split, since each takes a pass
 
 
-class Case(NamedTuple):
+class PairCase(NamedTuple):
     """Blockings that leave disjoint pairs with known `differences`, and none with `banned` ones."""
 
     cover: int  # bit set, counted from the sum of the lighter halves
@@ -38,7 +40,7 @@ def longest_run(bits: int) -> tuple[int, int]:
     return runs.index("1" * length), length
 
 
-def next_difference(case: Case, widest: int) -> int | None:
+def next_difference(case: PairCase, widest: int) -> int | None:
     """A difference that would help the follower much. Any choice is valid."""
     cover = case.cover
     choices = [d for d in range(1, widest + 1) if d not in case.banned]
@@ -80,18 +82,20 @@ class PairProof:
     def by_cases(self, window: int) -> int:
         """First ask, for one difference after another, whether a pair has it."""
         widest = min(_WIDEST_CASE, self._heaviest)
-        if window > widest or not self._impossible(Case(0, (), frozenset(range(1, widest + 1)))):
+        if window > widest or not self._impossible(
+            PairCase(0, (), frozenset(range(1, widest + 1)))
+        ):
             return NEVER
-        cases, enough = [Case((1 << window) - 1, (), frozenset())], 0
+        cases, enough = [PairCase((1 << window) - 1, (), frozenset())], 0
         for _ in range(_MOST_CASES):
             cover, differences, banned = case = cases.pop()
             difference = next_difference(case, widest)
             if difference is None or len(differences) >= _MOST_PAIRS:
                 break
-            absent = Case(cover, differences, banned | {difference})
+            absent = PairCase(cover, differences, banned | {difference})
             if not self._impossible(absent):
                 cases.append(absent)
-            present = Case(cover | cover << difference, (*differences, difference), banned)
+            present = PairCase(cover | cover << difference, (*differences, difference), banned)
             needs = self._complete(present.differences, *longest_run(present.cover), light=False)
             if needs == NEVER:
                 cases.append(present)
@@ -106,7 +110,7 @@ class PairProof:
         paired = int(self._dearest[min(2 * pairs, self._dearest.size - 1)])
         return int(self._totals[count - 1]) - self._budget - paired
 
-    def _impossible(self, case: Case) -> bool:
+    def _impossible(self, case: PairCase) -> bool:
         self._check()
         banned = np.zeros(max(case.banned) + 1, np.bool_)
         banned[list(case.banned)] = True

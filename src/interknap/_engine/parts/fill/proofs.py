@@ -1,4 +1,7 @@
-"""Lower bounds from the pair proof, on the problem and on relaxations that suit it better."""
+"""Lower bounds from the pair proof, on the problem and on relaxations that suit it better.
+
+docs/exact-fill.md: "Relaxations".
+"""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator

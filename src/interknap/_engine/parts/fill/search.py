@@ -1,4 +1,4 @@
-"""The search that searches one fill."""
+"""The search for one fill, in slices: its memory, its leaves and its sharing between threads."""
 
 from typing import Self
 

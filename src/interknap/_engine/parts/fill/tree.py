@@ -2,6 +2,8 @@
 
 Each branch takes a class and either keeps its dearest undecided member or blocks all of its
 undecided members. The *cover* marks the capacities that the kept items alone fill to the target.
+
+docs/exact-fill.md: "The search".
 """
 
 from math import gcd

@@ -3,6 +3,8 @@
 With a price on budget and a price on weight, each item before the critical one adds the lesser
 of its priced cost and its profit less its priced weight. One pair of prices bounds every
 critical item in a single pass, so only a few of them need prices of their own.
+
+docs/algorithm.md: "The LP test".
 """
 
 from typing import NamedTuple
@@ -15,6 +17,8 @@ from interknap._engine.run import Run
 from interknap._runtime.kernel import kernel, subkernel, summing_subkernel, wide
 
 NEVER = 1e200  # the price of a choice that is not open, and the bound of what cannot happen
+_MOST_STEPS = 120  # of an ascent; each cuts about half of the area, so floats run out first
+_SLICE = 200_000  # items that are passed over between checks of the limits
 
 
 class Relaxation(NamedTuple):
@@ -155,7 +159,7 @@ def _solve_relaxation(relaxation: Relaxation, critical: int, cutoff: float) -> N
     ascent = relaxation.ascent
     budget_price, weight_price = relaxation.prices[critical, 0], relaxation.prices[critical, 1]
     begin_near(relaxation, critical, budget_price, weight_price, 2.0)
-    for _ in range(120):
+    for _ in range(_MOST_STEPS):
         budget_price, weight_price = ascent.trial[0], ascent.trial[1]
         value, budget, room = priced_head(relaxation, critical, budget_price, weight_price)
         waste = relaxation.weights[critical] - 1 if weight_price > 0 else 0.0
@@ -175,7 +179,7 @@ def _raise_least_bounds(relaxation: Relaxation, cutoff: float) -> bool:
     bounds = relaxation.bounds
     if bounds.size == 0:
         return True
-    for _ in range(1 + 200_000 // bounds.size):
+    for _ in range(1 + _SLICE // bounds.size):
         least = wide(0)
         for item in range(bounds.size):
             if bounds[item] < bounds[least]:

@@ -1,4 +1,7 @@
-"""For one critical item: which earlier items are still open, and the bounds for deciding them."""
+"""For one critical item: which earlier items are still open, and the bounds for deciding them.
+
+docs/algorithm.md: "The search on planes".
+"""
 
 from typing import NamedTuple
 

@@ -3,6 +3,8 @@
 The follower is told the leftover room in advance and may swap chosen items near the critical
 one, while the leader pays the budget's price to block them. That game has one dimension, the
 room. Large weights are put on a coarser grid, always rounded against the follower.
+
+docs/algorithm.md: "Sharp planes".
 """
 
 from typing import NamedTuple
@@ -20,6 +22,11 @@ from interknap._engine.parts.linear.lp import (
 )
 from interknap._engine.problem import Floats, Ints, Mask, Problem
 from interknap._runtime.kernel import inlined, kernel, subkernel, wide
+
+_HALVINGS = 12  # in the search for a limit on the swaps' losses, which need not be exact
+_NEAR = 0.3  # of the prices' sizes; a sharp plane's best prices lie near the linear ones
+_MOST_STEPS = 40  # of an ascent from there
+_OVERRUN = 15  # slices after which an ascent keeps what it has, for the time limit's sake
 
 
 class Detail(NamedTuple):
@@ -69,7 +76,7 @@ def choose_swaps(relaxation: Relaxation, game: SwapGame, critical: int) -> int:
         losses[item] = abs(relaxation.profits[item] - rate * relaxation.weights[item])
     low, high = 0.0, relaxation.total_profit + rate * relaxation.total_weight
     limit = high if most == losses.size else relaxation.profits[critical] * most / losses.size
-    for _ in range(12):
+    for _ in range(_HALVINGS):
         count = 0
         for item in range(losses.size):
             count += losses[item] <= limit
@@ -227,8 +234,8 @@ def sharpen(
         if game.sharpened[critical] or relaxation.bounds[critical] > target:
             continue
         turns = choose_swaps(relaxation, game, critical)
-        begin_near(relaxation, critical, prices[critical, 0], prices[critical, 1], 0.3)
-        for _ in range(40):
+        begin_near(relaxation, critical, prices[critical, 0], prices[critical, 1], _NEAR)
+        for _ in range(_MOST_STEPS):
             budget_price, weight_price = ascent.trial[0], ascent.trial[1]
             value, budget_slope, weight_slope = _plane_and_slopes(
                 problem, relaxation, game, turns, critical, budget_price, weight_price
@@ -237,7 +244,7 @@ def sharpen(
             if (
                 not ascend(ascent, value, (budget_slope, weight_slope), tolerance)
                 or value > target
-                or work > 15 * effort
+                or work > _OVERRUN * effort
             ):
                 break
         game.sharpened[critical] = ascent.state[0]["best_value"] <= target

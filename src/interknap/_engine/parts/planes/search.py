@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from interknap._engine.knapsack.core import Core
+from interknap._engine.parts.knapsack.core import Core
 from interknap._engine.parts.planes.fixing import OpenHead
 from interknap._engine.parts.search import leaves as leaf_search
 from interknap._engine.parts.search.dominance import is_dominated, with_choice

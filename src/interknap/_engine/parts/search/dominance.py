@@ -19,7 +19,7 @@ MASKS = record_type(
     "kept_matter",  # here or further down
     "blocked_matter",
 )
-_SPAN = 62
+_SPAN = 62  # levels whose choices fit in one signed word
 
 
 @inlined

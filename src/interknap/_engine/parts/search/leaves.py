@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap._engine.knapsack.core import STEP_WORK, Core, refutes, trace
+from interknap._engine.parts.knapsack.core import STEP_WORK, Core, refutes, trace
 from interknap._engine.problem import Ints, Mask, Problem, Records, record_type
 from interknap._runtime.kernel import inlined, subkernel
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from interknap._engine.knapsack.core import STEP_WORK, new_core
+from interknap._engine.parts.knapsack.core import STEP_WORK, new_core
 from interknap._engine.problem import record_type
 from interknap._engine.run import Run
 

@@ -12,6 +12,9 @@ from interknap._engine.problem import Ints, Mask, Problem
 
 _FEWEST_ROOMS = 32  # a row costs about as much to start as this many cells
 
+# Of a unit. A larger change lets the leader gain more by leaving the likely play than it saves.
+_SMALL = 0.6
+
 
 class Units(NamedTuple):
     """What one step of a grid stands for."""
@@ -98,5 +101,4 @@ def coarsen(
 
 
 def _if_small(changes: Ints, unit: int, chosen: Mask | None, items: Ints) -> Ints:
-    """A large change would let the leader gain more by leaving the likely play than it saves."""
-    return changes * (chosen is not None and chosen[items] & (changes < 0.6 * unit))
+    return changes * (chosen is not None and chosen[items] & (changes < _SMALL * unit))

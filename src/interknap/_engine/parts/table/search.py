@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from interknap._engine.knapsack.core import Core
+from interknap._engine.parts.knapsack.core import Core
 from interknap._engine.parts.search import leaves as leaf_search
 from interknap._engine.parts.search.leaves import (
     Leaves,

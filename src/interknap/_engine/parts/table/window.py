@@ -3,6 +3,8 @@
 Entry ``d`` of a window is the best profit that leaves ``d`` more room than the least possible.
 A window as long as the capacity is the whole knapsack row. A shorter one forgets packings that
 leave much room, which can only lower a bound.
+
+docs/algorithm.md: "The search on a table".
 """
 
 from interknap._engine.problem import Entries

@@ -19,7 +19,7 @@ from interknap._engine.problem import Ints, Records
 from interknap._engine.run import Run
 from interknap._runtime.kernel import kernel, subkernel
 
-_FIRST_CROSSINGS = 1 << 10
+_FIRST_CROSSINGS = 1 << 10  # a list grows when it is full
 _COPIES = 3  # of a list, that splitting it by counts may make
 _CALL_WORK, _CROSSING_WORK = 20_000, 150  # the latter is mostly the first touch of its memory
 

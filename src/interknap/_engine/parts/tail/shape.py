@@ -17,6 +17,7 @@ _SAFE_ITEMS = 400  # unblockable ones, each of which takes a single row
 _NEAR = 20  # items after the last boundary item that count as usual
 _ROWS_FOR_A_BLOCK = 3  # with fewer, most items would be free to block
 _TAIL_PRICE = 0.1  # budget is worth far less in the tail than in the head
+_LEAST_PRICE = 0.01  # of the usual one, so that budget never counts as free
 _STRETCH_FOR_EXACT = 3  # exact rooms are worth a table so many times the size
 _WINDOW = 0.25  # room for dropping head items, as a share of the reserve
 
@@ -40,7 +41,8 @@ def tail_grid(
     near = slice(first, last + _NEAR)
     usual_cost, rate = float(np.median(costs[near])), profits[last] / weights[last]
     packs = 2 + reserve.put_off / 2 + reserve.room / (float(np.median(weights[near])) + 1)
-    price = max(float(np.median(outlines["budget_price"])), 0.01 * rate * capacity / (budget + 1))
+    usual_price = rate * capacity / (budget + 1)
+    price = max(float(np.median(outlines["budget_price"])), _LEAST_PRICE * usual_price)
     losses = Losses(
         _TAIL_PRICE * price * (1 + budget / usual_cost) / 2, rate * packs / 2, packs / 2
     )

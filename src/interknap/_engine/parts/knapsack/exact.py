@@ -1,24 +1,31 @@
-"""Solve one knapsack within the limits of a run."""
+"""Solve one knapsack within the limits of a run.
+
+docs/algorithm.md: "The follower's knapsack".
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from interknap._engine.knapsack import core as kernels
-from interknap._engine.knapsack.bundles import bundle, new_bundles
-from interknap._engine.knapsack.ceiling import cardinality_ceilings, linear_ceiling, residue_ceiling
-from interknap._engine.knapsack.core import Core
-from interknap._engine.knapsack.pairing import pair_with_outsiders
 from interknap._engine.limits import Limits
+from interknap._engine.parts.knapsack import core as kernels
+from interknap._engine.parts.knapsack.bundles import bundle, new_bundles
+from interknap._engine.parts.knapsack.ceiling import (
+    cardinality_ceilings,
+    linear_ceiling,
+    residue_ceiling,
+)
+from interknap._engine.parts.knapsack.core import Core
+from interknap._engine.parts.knapsack.pairing import pair_with_outsiders
 from interknap._engine.problem import Ints, Mask, Problem
 
-_SLICE = 500_000
+_SLICE = 500_000  # work between checks of the limits
 _MOST_STATES = 1 << 23  # one step over more would overrun a time limit
 _HARD, _HARD_FOR_EACH = 200_000, 400  # work past which pairing, then the dearer bound, pays
 _FEWEST_TO_BUNDLE, _LONG_RUN = 200, 24  # items, and copies of one; fewer are quick anyway
-_REACH_EFFORT = 20 * _SLICE
-_HUGE = 1 << 62
+_REACH_EFFORT = 20 * _SLICE  # for a try near the greedy packing, which may well fail
+_HUGE = 1 << 62  # above any total of profits
 _MOST_COUNTED = 30_000  # items; that bound sorts them many times
 
 

@@ -4,9 +4,9 @@ import exhaustive
 import numpy as np
 import pytest
 
-from interknap._engine.knapsack import exact
-from interknap._engine.knapsack.exact import best_packing
 from interknap._engine.limits import Limits
+from interknap._engine.parts.knapsack import exact
+from interknap._engine.parts.knapsack.exact import best_packing
 from interknap._engine.presolve import presolve
 from interknap._model.instance import Scaled
 

@@ -6,11 +6,11 @@ core would, and it finishes a knapsack that has few items left.
 
 import numpy as np
 
-from interknap._engine.knapsack.core import Core
+from interknap._engine.parts.knapsack.core import Core
 from interknap._engine.problem import Ints, Mask, Problem
 
-_MOST_COMBINED = 19
-_MOST_SINGLE = 100_000
+_MOST_COMBINED = 19  # items whose every subset is listed; more would overrun a time limit
+_MOST_SINGLE = 100_000  # items on each side that are tried alone, for the same reason
 
 
 def pair_with_outsiders(problem: Problem, blocked: Mask, core: Core) -> tuple[Ints | None, bool]:

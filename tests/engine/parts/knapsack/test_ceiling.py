@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from solve_cases import best_profit, knapsack
 
-from interknap._engine.knapsack.ceiling import cardinality_ceilings, residue_ceiling
+from interknap._engine.parts.knapsack.ceiling import cardinality_ceilings, residue_ceiling
 
 
 @pytest.mark.parametrize("bonus", [10, -10])

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from solve_cases import best_profit, earnings, knapsack
 
-from interknap._engine.knapsack import core, exact
 from interknap._engine.limits import Limits
+from interknap._engine.parts.knapsack import core, exact
 
 
 def assert_solved(problem, blocked):

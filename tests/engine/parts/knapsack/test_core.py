@@ -1,9 +1,9 @@
 import numpy as np
 from solve_cases import best_profit, earnings, knapsack
 
-from interknap._engine.knapsack import core as kernels
-from interknap._engine.knapsack.core import DONE, PAUSED
-from interknap._engine.knapsack.pairing import pair_with_outsiders
+from interknap._engine.parts.knapsack import core as kernels
+from interknap._engine.parts.knapsack.core import DONE, PAUSED
+from interknap._engine.parts.knapsack.pairing import pair_with_outsiders
 from interknap._runtime.kernel import kernel
 
 NEVER_ENOUGH = 1 << 62

@@ -3,6 +3,8 @@
 The states are the undominated (weight, profit) pairs reached by flipping core items in the
 greedy packing. A state is dropped once its linear bound cannot beat the best profit, so the work
 depends on neither the number of items nor the size of the numbers, only on how alike they are.
+
+docs/algorithm.md: "The follower's knapsack".
 """
 
 from typing import NamedTuple
