@@ -68,7 +68,8 @@ def share_frames(heads: Heads, mine: Records, theirs: Records, target: int) -> b
     is_open[is_open] = mine["bound"][is_open] + regrets <= float(target - 1)
     theirs["next"] = np.where(is_open, mine["next"], mine["flip"])
     mine["next"] += mine["stride"] * is_open
-    mine["stride"] = theirs["stride"] = mine["stride"] << is_open
+    # A longer stride would visit no other children, and doubling it for ever would overflow.
+    mine["stride"] = theirs["stride"] = np.minimum(mine["stride"] << is_open, heads.flips.size)
     return bool(is_open.any())
 
 

@@ -99,7 +99,7 @@ class Pricing:
         for count in range(max(0, preferred - 1), preferred + 2):
             left = self.raise_lowest(select(own), CountRange(count, count))
             gain = left["bound"].min(initial=self.most + 1) - lowest["bound"]
-            gains.append(gain / (self.most + 1 - lowest["bound"]))
+            gains.append(gain / (self.most - lowest["bound"] + 1))  # a huge `most` would absorb 1
         # If one count gains nothing but the others do, its own group can say more about it.
         if min(gains) < _WORTHWHILE and sorted(gains)[1] < _DECISIVE:
             return None
