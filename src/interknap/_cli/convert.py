@@ -8,7 +8,7 @@ import warnings
 from pathlib import Path
 
 from interknap._cli.instance_options import add_instance_arguments, load_instance, warnings_as_notes
-from interknap._formats.instances.read_options import WRITE_FORMATS
+from interknap._formats.instances.format_names import WRITE_FORMATS
 from interknap._model.errors import InputError
 
 
@@ -29,7 +29,7 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 
 def run(args: argparse.Namespace) -> int:
-    from interknap._formats.instances.write import RENDERERS, choose_format, losses, write
+    from interknap._formats.instances.write import RENDERERS, choose_format, omissions, write
 
     format = choose_format(Path(args.output), args.to)
     if args.output == "-" and format not in RENDERERS:
@@ -38,8 +38,8 @@ def run(args: argparse.Namespace) -> int:
     with warnings_as_notes():
         if args.output == "-":
             pieces = RENDERERS[format](instance)
-            for loss in losses(instance, format):
-                warnings.warn(loss, stacklevel=1)
+            for omission in omissions(instance, format):
+                warnings.warn(omission, stacklevel=1)
             sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
         else:
             write(args.output, instance, format=format)

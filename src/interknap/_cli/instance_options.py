@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from interknap._formats.instances.format_names import READ_FORMATS
 from interknap._formats.instances.read_options import (
     OPTIONAL_FIELDS,
-    READ_FORMATS,
     REPEATABLE_FIELDS,
     TABLE_FIELDS,
     FirstLimit,

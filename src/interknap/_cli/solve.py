@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     from interknap._formats.answers.as_json import answer_to_dict
     from interknap._formats.answers.file_names import plan_format
     from interknap._formats.answers.plan_file import read_plan, write_explained_plan
-    from interknap._formats.instances.versions import refuse_uncertainty
+    from interknap._formats.instances.refusals import refuse_uncertainty
     from interknap._model.instance import finder_of
     from interknap._plots.answers import plot_bounds, plot_items
     from interknap._runtime.compiling import clock

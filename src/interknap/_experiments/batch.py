@@ -13,7 +13,7 @@ from interknap._experiments.inputs import find_instances
 from interknap._experiments.job import Job
 from interknap._experiments.optima import Optima
 from interknap._experiments.pool import run_here
-from interknap._experiments.records import Record, open_log, run_key
+from interknap._experiments.records import RunRecord, open_log, run_key
 from interknap._formats.files.atomic_write import StrPath
 from interknap._formats.files.exact_json import FORMAT_VERSION, NEWEST_VERSION, dumps, loads
 from interknap._formats.files.parse_text import parse_number
@@ -49,7 +49,7 @@ class BatchResult:
         A sentence for each result whose bounds exclude the known optimum.
     """
 
-    runs: tuple[Record, ...]
+    runs: tuple[RunRecord, ...]
     resumed: int
     checked: int
     disagreements: tuple[str, ...]
@@ -108,7 +108,7 @@ def batch(
     settings = _settings(methods, threads, time_limit, gap, memory_limit)
     if workers is not None and whole(workers, "workers", 1) and scheduler is not None:
         raise InputError("give workers or scheduler, not both: a cluster has its own workers")
-    common: Record = {"reading": _as_json(reading), "version": __version__}
+    common: RunRecord = {"reading": _as_json(reading), "version": __version__}
     layout = {"format_version": _format_version(common["reading"])}
     instances = find_instances(several(paths, "paths"), reading, [out, check or out])
     known = {} if check is None else _known_optima(check, instances)
@@ -129,7 +129,7 @@ def _run_missing(
     workers: int | None,
     scheduler: str | None,
     on_progress: Callable[[int, int], object],
-) -> tuple[tuple[Record, ...], int]:
+) -> tuple[tuple[RunRecord, ...], int]:
     """The record of each job, and how many of them were there before."""
     with open_log(out) as log:
         before = {key: record for key, record in log.records.items() if not was_lost(record)}
@@ -148,14 +148,14 @@ def _run_missing(
     return tuple(run for run in runs.values() if run), resumed
 
 
-def _slot(record: Record) -> tuple[Any, ...]:
+def _slot(record: RunRecord) -> tuple[Any, ...]:
     """What tells the runs of one batch apart."""
     return record["file"], record["index"], record["method"], record["threads"]
 
 
 def _settings(
     methods: object, threads: object, time_limit: Any, gap: Any, memory_limit: Any
-) -> list[Record]:
+) -> list[RunRecord]:
     """Each combination, checked now rather than in every run. Equal threads stay together."""
     settings = []
     for count, method in product(several(threads, "threads"), several(methods, "methods")):
@@ -172,10 +172,10 @@ def _settings(
     return settings
 
 
-def _as_json(reading: ReadOptions) -> Record:
+def _as_json(reading: ReadOptions) -> RunRecord:
     """The options that were given, as they will be read back from the output."""
     check_read_options(reading)
-    given: Record = {name: value for name, value in reading.items() if value is not None}
+    given: RunRecord = {name: value for name, value in reading.items() if value is not None}
     for name in given.keys() & {"capacity", "budget"}:
         amounts = {key: _amount(x, name) for key, x in keyed_amounts(given[name]).items()}
         listed = list(amounts.values())
@@ -203,7 +203,7 @@ def _item(item: object, name: str) -> str | int:
     return str(item) if isinstance(item, str) else whole(item, f"a position in {name}", 0)
 
 
-def _format_version(reading: Record) -> int:
+def _format_version(reading: RunRecord) -> int:
     is_plain = reading.keys() <= _FIRST_OPTIONS and set(reading.get("columns", ())) <= _FIRST_FIELDS
     values = (reading.get("capacity"), reading.get("budget"), *reading.get("columns", {}).values())
     is_plain = is_plain and not any(isinstance(value, list | dict) for value in values)
@@ -211,7 +211,7 @@ def _format_version(reading: Record) -> int:
 
 
 def _known_optima(
-    table: StrPath, instances: Sequence[Record]
+    table: StrPath, instances: Sequence[RunRecord]
 ) -> dict[tuple[str, int | None], Fraction | None]:
     optima = Optima(table)
     known = {(x["file"], x["index"]): optima.of(x["file"], x["index"]) for x in instances}
@@ -220,13 +220,13 @@ def _known_optima(
     return known
 
 
-def describe(run: Record) -> str:
+def describe(run: RunRecord) -> str:
     """Which run this is, in a few words."""
     index = "" if run.get("index") is None else f", index {run['index']}"
     return f"{run['file']}{index} ({run['method']}, threads {run['threads']})"
 
 
-def _disagreement(run: Record, optimum: Fraction) -> str:
+def _disagreement(run: RunRecord, optimum: Fraction) -> str:
     # A value comes with a blocking that anyone can test, which a bound does not.
     side = "above the value of this run's blocking" if run["value"] < optimum else "below the bound"
     return (

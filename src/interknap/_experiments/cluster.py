@@ -10,7 +10,7 @@ from typing import Any
 from interknap import __version__
 from interknap._experiments.job import CRASHED, ERROR, Job, failure
 from interknap._experiments.pool import Pool, share_of
-from interknap._experiments.records import Record
+from interknap._experiments.records import RunRecord
 from interknap._model.errors import InputError
 from interknap._model.extras import import_extra
 from interknap._runtime.compiling import log
@@ -28,12 +28,12 @@ _pools: list[Pool] = []
 _pools_lock = Lock()
 
 
-def was_lost(record: Record) -> bool:
+def was_lost(record: RunRecord) -> bool:
     """Whether a line, as release 0.1.0 wrote them, blames a run for the end of Dask's workers."""
     return _LOST.items() <= record.items()
 
 
-def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Record, None, None]:
+def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[RunRecord, None, None]:
     """Yield each job's record as it ends.
 
     A run has a process of its own, so it is never why a Dask worker ended. A run that is lost with
@@ -87,7 +87,7 @@ def _ended(futures: list[Any]) -> list[Any]:
     return []
 
 
-def _collect(future: Any, distributed: Any) -> Record | None:
+def _collect(future: Any, distributed: Any) -> RunRecord | None:
     try:
         return dict(pickle.loads(future.result()))
     except distributed.KilledWorker:

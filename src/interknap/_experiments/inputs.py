@@ -7,25 +7,23 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from interknap._experiments.records import Record
+from interknap._experiments.records import RunRecord
 from interknap._formats.files.atomic_write import StrPath
 from interknap._formats.files.fetch import Source, fetch
+from interknap._formats.instances.format_names import ENDINGS, ENDINGS_OF_ONE
 from interknap._formats.instances.read import read_all
 from interknap._formats.instances.read_options import ReadOptions
 from interknap._model.errors import InputError
 
-_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
-_SUFFIXES = (".ki", ".mps", ".json", ".txt", *_TABLES)
-_HOLD_ONE = (".ki", *_TABLES)
 _LABEL = re.compile(rb"^(group|class)[ \t]+(\S[^\r\n]*)", re.MULTILINE)
 
 
 def find_instances(
     paths: Iterable[StrPath], options: ReadOptions, leave_out: Collection[StrPath]
-) -> list[Record]:
+) -> list[RunRecord]:
     """The keys that name each instance in a run's record. Each comes once, in a fixed order."""
     seen: set[tuple[str, ...]] = {(os.path.realpath(path),) for path in leave_out}
-    found: list[Record] = []
+    found: list[RunRecord] = []
     for path in _files(paths):
         source = None
         with suppress(OSError, InputError):  # it goes wrong again in the run, which records it
@@ -37,7 +35,7 @@ def find_instances(
             seen.add(identity)
             found.extend(_describe(path, source, options))
     if not found:
-        raise InputError(f"there is nothing to run: a folder is searched for {' '.join(_SUFFIXES)}")
+        raise InputError(f"there is nothing to run: a folder is searched for {' '.join(ENDINGS)}")
     return found
 
 
@@ -68,17 +66,17 @@ def _walk(folder: Path) -> Iterator[Path]:
         if path.is_dir():
             leads_back = path.is_symlink() and any(map(path.samefile, path.absolute().parents))
             yield from () if leads_back else _walk(path)
-        elif _suffix(path) in _SUFFIXES and (path.is_file() or not path.exists()):
+        elif _suffix(path) in ENDINGS and (path.is_file() or not path.exists()):
             yield path
 
 
-def _describe(path: Path, source: Source | None, options: ReadOptions) -> list[Record]:
+def _describe(path: Path, source: Source | None, options: ReadOptions) -> list[RunRecord]:
     labels = {"group": Path(os.path.abspath(path)).parent.name, "class": None}
     count = 1
     if source and _suffix(path) == ".ki":
         lines = _LABEL.findall(source.data[-1000:])
         labels |= {key.decode(): text.decode(errors="replace").strip() for key, text in lines}
-    if source and not source.aux and _suffix(path) not in _HOLD_ONE:
+    if source and not source.aux and _suffix(path) not in ENDINGS_OF_ONE:
         with suppress(InputError, MemoryError):
             count = len(read_all(source, **options))
     sha256 = source and digest(source)

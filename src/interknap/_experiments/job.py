@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from interknap._experiments.records import Record
+from interknap._experiments.records import RunRecord
 from interknap._formats.files.fetch import Source, fetch
 from interknap._formats.instances.read_options import RepeatedFlag
 
@@ -14,13 +14,13 @@ ERROR, CRASHED = "error", "crashed"
 class Job(NamedTuple):
     """The start of a run's record, and the file's bytes if the worker cannot read our files."""
 
-    header: Record
+    header: RunRecord
     source: Source | None = None
 
     def fetch(self) -> Source:
         return self.source or fetch(self.header["file"], None, self.header["reading"].get("format"))
 
-    def read_options(self) -> Record:
+    def read_options(self) -> RunRecord:
         """The keywords for `read`. JSON has a cost such as 1/3 as text."""
         options = dict(self.header["reading"])
         if isinstance(options.get("costs"), str):
@@ -37,6 +37,6 @@ class Notice(NamedTuple):
     text: str
 
 
-def failure(status: str, message: str) -> Record:
+def failure(status: str, message: str) -> RunRecord:
     """The rest of the record of a run that gave no result."""
     return {"status": status, "error": message}

@@ -15,7 +15,7 @@ from threading import Lock
 from typing import Any
 
 from interknap._experiments.job import CRASHED, Job, Notice, failure
-from interknap._experiments.records import Record
+from interknap._experiments.records import RunRecord
 from interknap._runtime.compiling import log
 from interknap._runtime.machine import available_memory, usable_cores
 from interknap._runtime.processes import start_python
@@ -81,7 +81,7 @@ class Pool:
         self._busy: set[_Worker] = set()
         self._closed = False
 
-    def run(self, job: Job, memory_share: int | None) -> Record:
+    def run(self, job: Job, memory_share: int | None) -> RunRecord:
         """The record of a job that, unless it has a limit of its own, may use so many bytes."""
         for _ in range(_ATTEMPTS):
             worker = self._take()
@@ -124,7 +124,7 @@ def share_of(memory: int, runs: int) -> int:
     return int(_SAFE_SHARE * memory / runs)
 
 
-def run_here(jobs: Sequence[Job], workers: int | None) -> Generator[Record, None, None]:
+def run_here(jobs: Sequence[Job], workers: int | None) -> Generator[RunRecord, None, None]:
     """Yield each job's record as it ends. By default as many run at once as the cores allow."""
     pool = Pool()
     try:
@@ -133,7 +133,7 @@ def run_here(jobs: Sequence[Job], workers: int | None) -> Generator[Record, None
             at_once = min(len(alike), workers or max(1, usable_cores() // threads))
             share = share_of(available_memory(), at_once) if at_once > 1 else None
             executor = ThreadPoolExecutor(at_once)
-            ended: SimpleQueue[Future[Record]] = SimpleQueue()
+            ended: SimpleQueue[Future[RunRecord]] = SimpleQueue()
             try:
                 for job in alike:
                     executor.submit(pool.run, job, share).add_done_callback(ended.put)

@@ -13,7 +13,7 @@ from interknap._formats.files.exact_json import NEWEST_VERSION, check_version, d
 from interknap._model.errors import InputError
 from interknap._runtime.locks import try_lock, unlock
 
-Record = dict[str, Any]
+RunRecord = dict[str, Any]
 Runs = StrPath | Iterable[Mapping[str, Any]]
 
 #: The settings that change how an instance is solved.
@@ -33,7 +33,7 @@ def run_key(record: Mapping[str, Any]) -> tuple[Any, ...]:
     return (*instance_key(record), record.get("sha256"), *map(record.get, SOLVER_KEYS))
 
 
-def current_runs(runs: Runs) -> list[Record]:
+def current_runs(runs: Runs) -> list[RunRecord]:
     """Each run once, without those on a file's earlier contents."""
     if isinstance(runs, str | os.PathLike):
         with open(runs, "rb") as stream:
@@ -56,7 +56,7 @@ class RunLog:
         if not ended:
             self._write(b"\n")
 
-    def append(self, fields: Mapping[str, Any]) -> Record:
+    def append(self, fields: Mapping[str, Any]) -> RunRecord:
         """Add a run, and return it as a later reader will see it."""
         line = dumps(fields)
         self._write(line.encode() + b"\n")
@@ -87,9 +87,9 @@ def open_log(path: StrPath) -> Iterator[RunLog]:
             unlock(stream)
 
 
-def _scan(stream: IO[bytes], path: StrPath) -> tuple[list[Record], int, bool]:
+def _scan(stream: IO[bytes], path: StrPath) -> tuple[list[RunRecord], int, bool]:
     """The runs, the bytes that they take, and whether those end with a line end."""
-    records: list[Record] = []
+    records: list[RunRecord] = []
     whole, ended = 0, True
     for number, line in enumerate(stream, 1):
         text = line.decode(errors="replace")
@@ -117,7 +117,7 @@ def _is_torn(text: str, follows_a_run: bool) -> bool:
     return False
 
 
-def _parse(line: str) -> Record:
+def _parse(line: str) -> RunRecord:
     record = loads(line.rstrip())
     if not isinstance(record, dict):
         raise InputError("it is not a JSON object")
@@ -126,7 +126,7 @@ def _parse(line: str) -> Record:
         if not isinstance(record.get(key), str):
             raise InputError(f"it has no {key!r}")
     try:
-        restored: Record = _restore(record)
+        restored: RunRecord = _restore(record)
         hash(run_key(restored))
         if "error" not in restored:
             Fraction(restored["value"]), Fraction(restored["bound"]), float(restored["seconds"])

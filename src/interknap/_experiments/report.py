@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from statistics import fmean
 
 from interknap._experiments.comparison import Comparison, is_solved, seconds_of
-from interknap._experiments.records import Record, Runs
+from interknap._experiments.records import RunRecord, Runs
 from interknap._experiments.tables import FORMATS, Cell, render
 from interknap._model.arguments import one_of
 
@@ -35,7 +35,7 @@ def report(runs: Runs, *, by: str = "group", format: str = "text") -> str:
     one_of(by, "by", GROUPINGS)
     one_of(format, "format", FORMATS)
     comparison = Comparison(runs)
-    groups: dict[str, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    groups: dict[str, dict[str, list[RunRecord]]] = defaultdict(lambda: defaultdict(list))
     for label, series in comparison.series.items():
         for run in series:
             groups[_group_of(run, comparison, by)][label].append(run)
@@ -50,7 +50,7 @@ def report(runs: Runs, *, by: str = "group", format: str = "text") -> str:
     return render([[by, "method", *_FIGURES], *rows], format)
 
 
-def _group_of(run: Record, comparison: Comparison, by: str) -> str:
+def _group_of(run: RunRecord, comparison: Comparison, by: str) -> str:
     if by == "size":
         return str(next((x["n"] for x in comparison.rivals(run) if "n" in x), "unknown"))
     keys = ("group", "class") if by == "class" else ("group",)
@@ -62,7 +62,7 @@ def _naturally(name: str) -> list[str]:
     return [x.zfill(20) if x.isdigit() else x.casefold() for x in re.split(r"(\d+)", name)]
 
 
-def _figures(runs: list[Record], comparison: Comparison) -> list[Cell]:
+def _figures(runs: list[RunRecord], comparison: Comparison) -> list[Cell]:
     seconds = [x for x in map(seconds_of, runs) if x is not None]
     stats = [run.get("stats", {}) for run in runs]
     ratios = map(comparison.root_ratio, runs)

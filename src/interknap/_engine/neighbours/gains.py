@@ -4,6 +4,8 @@ The leader can always keep that blocking, less what has been protected since. A 
 adds at most its profit to the blocking's value. For any price on weight, it also adds at most its
 surplus, the profit less the priced weight, to the follower's linear bound. Either way the gains add
 up, so a linear knapsack on the protection's budget bounds them.
+
+docs/neighbours.md: "Protection".
 """
 
 from typing import NamedTuple

@@ -3,6 +3,8 @@
 A node is a box of protections, with a blocking that avoids its least one. `Gains` bounds the node
 by that blocking, and the branch is on whether to protect one of its items. Most nodes get their
 blocking from a heuristic. A `LeaderSearch` runs only where that beats the best guarantee.
+
+docs/neighbours.md: "Protection".
 """
 
 from collections.abc import Callable

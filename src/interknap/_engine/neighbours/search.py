@@ -3,6 +3,8 @@
 A node is a box of blockings. The real problem picks a relaxation in which no blocking known in the
 box is below the cutoff. A plain solve then prunes the node, or finds more blockings, which the real
 problem judges. Once such a blocking spoils every relaxation, the box is split between them.
+
+docs/neighbours.md: "Uncertain profits".
 """
 
 from collections.abc import Callable, Sequence

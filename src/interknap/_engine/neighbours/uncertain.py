@@ -3,6 +3,8 @@
 For a threshold ``t >= 0``, take ``max(0, deviation - t)`` off each profit and ``gamma * t`` off the
 total. That never overstates a packing's worst case, and at the packing's own threshold, the largest
 deviation that does not fall, it is exact (Bertsimas and Sim). So each threshold gives a relaxation.
+
+docs/neighbours.md: "Uncertain profits".
 """
 
 from collections.abc import Sequence

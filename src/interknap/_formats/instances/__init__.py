@@ -1,1 +1,1 @@
-"""Reading and writing instances. A format is listed in `read_options.py`, `read.py`, `write.py`."""
+"""Reading and writing instances. docs/architecture.md says how to add a format."""

@@ -17,7 +17,7 @@ from interknap._formats.files.parse_text import (
     quote,
 )
 from interknap._formats.instances.record import Record, with_floats
-from interknap._formats.instances.versions import refuse_uncertainty
+from interknap._formats.instances.refusals import refuse_uncertainty
 from interknap._model.columns import total
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance, Locate, Scaled
@@ -213,7 +213,7 @@ def _ki_lines(instance: Instance, scaled: Scaled) -> Iterator[str]:
             yield f"{key} {scale}\n"
 
 
-def ki_losses(instance: Instance) -> Iterator[str]:
+def ki_omissions(instance: Instance) -> Iterator[str]:
     scaled = instance._scaled
     if instance.names is not None:
         yield "a .ki file has no place for the items' names, so they are lost"

@@ -12,14 +12,13 @@ from interknap._formats.files.fetch import File, Source, fetch, is_aux, is_mps, 
 from interknap._formats.files.parse_text import decode, errors_in, quote
 from interknap._formats.instances import number_lines
 from interknap._formats.instances.as_json import parse_json
+from interknap._formats.instances.format_names import READ_FORMATS, WORKBOOK_FORMATS
 from interknap._formats.instances.overrides import overridden_limit
 from interknap._formats.instances.read_options import (
     OPTIONAL_FIELDS,
     PROTECTION_COST,
-    READ_FORMATS,
     REPEATABLE_FIELDS,
     TABLE_FIELDS,
-    WORKBOOK_FORMATS,
     ReadOptions,
 )
 from interknap._formats.instances.record import Record
@@ -234,6 +233,8 @@ def _parse_text(text: str, source: Source, options: ReadOptions) -> list[Record]
         return _LINE_PARSERS[chosen](text)
     if chosen in ("json", "beck"):
         return parse_json(text, format)
+    if chosen not in ("csv", "tsv"):
+        raise AssertionError(f"the format {chosen} has no parser")
     return [parse_delimited(text, options)]
 
 

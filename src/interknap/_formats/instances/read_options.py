@@ -5,9 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import SupportsFloat, TypedDict
 
-WORKBOOK_FORMATS = ("xlsx", "xls", "ods")
-READ_FORMATS = ("ki", "mps", "dcs", "tang", "beck", "json", "csv", "tsv", *WORKBOOK_FORMATS)
-WRITE_FORMATS = ("ki", "csv", "json", "mps")
 OPTIONAL_FIELDS = ("name", "copies", "never_block", "always_block", "deviation")
 TABLE_FIELDS = ("profit", "weight", "cost", *OPTIONAL_FIELDS)
 PROTECTION_COST = "protection cost"  # a column that is read for one command, and no field

@@ -1,7 +1,6 @@
-"""Which formats, and which version of ours, an instance needs."""
+"""Which version of our formats an instance needs."""
 
 from interknap._formats.files.exact_json import FORMAT_VERSION, NEWEST_VERSION
-from interknap._model.errors import InputError
 from interknap._model.instance import Instance
 
 
@@ -11,9 +10,3 @@ def version_of(instance: Instance) -> int:
     is_plain = not (instance.never_block or instance.always_block or has_losses)
     is_plain = is_plain and instance.gamma is None and not instance._scaled.has_more_rows
     return FORMAT_VERSION if is_plain else NEWEST_VERSION
-
-
-def refuse_uncertainty(instance: Instance, format: str) -> None:
-    """For the formats of other programs, which would read another problem."""
-    if instance.gamma is not None:
-        raise InputError(f"{format} cannot hold uncertain profits; write CSV or JSON")

@@ -12,9 +12,9 @@ from pathlib import Path
 from interknap._formats.files.atomic_write import StrPath, atomic_write
 from interknap._formats.files.fetch import pair_stem
 from interknap._formats.instances.as_json import render_json
-from interknap._formats.instances.number_lines import ki_losses, render_ki
-from interknap._formats.instances.read_options import WRITE_FORMATS
-from interknap._formats.mps.render import mps_losses, render_aux, render_mps
+from interknap._formats.instances.format_names import WRITE_FORMATS
+from interknap._formats.instances.number_lines import ki_omissions, render_ki
+from interknap._formats.mps.render import mps_omissions, render_aux, render_mps
 from interknap._formats.tables.render import render_csv
 from interknap._model.errors import InputError
 from interknap._model.instance import Instance
@@ -50,8 +50,8 @@ def write(path: StrPath, instance: Instance, *, format: str | None = None) -> No
     path = Path(path)
     format = choose_format(path, format)
     files = _mps_pair(path, instance) if format == "mps" else {path: RENDERERS[format](instance)}
-    for loss in losses(instance, format):
-        warnings.warn(loss, stacklevel=2)
+    for omission in omissions(instance, format):
+        warnings.warn(omission, stacklevel=2)
     # No draft replaces its file until all of them are written out.
     with ExitStack() as drafts:
         for target, pieces in files.items():
@@ -76,12 +76,12 @@ def choose_format(path: Path, format: str | None) -> str:
     return format
 
 
-def losses(instance: Instance, format: str) -> Iterator[str]:
-    """What would differ on reading the file back."""
+def omissions(instance: Instance, format: str) -> Iterator[str]:
+    """What would differ on reading the file back. A renderer refuses what changes the problem."""
     if format == "mps":
-        yield from mps_losses(instance)
+        yield from mps_omissions(instance)
     elif format == "ki":
-        yield from ki_losses(instance)
+        yield from ki_omissions(instance)
     elif instance._model_names is not None:
         yield "the items keep the names of the follower's columns; the model's other names are lost"
     if format == "csv" and not instance:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from interknap._formats.files import size_limits
-from interknap._formats.instances.versions import refuse_uncertainty
+from interknap._formats.instances.refusals import refuse_uncertainty
 from interknap._formats.mps.row_names import row_keys, row_names
 from interknap._formats.mps.screen import survives_doubles
 from interknap._model.columns import Column
@@ -83,7 +83,7 @@ def _limit(limit: Limit) -> Number:
     return amount if survives_doubles(amount) else unscale(scale_down(amount, scale), scale)
 
 
-def mps_losses(instance: Instance) -> Iterator[str]:
+def mps_omissions(instance: Instance) -> Iterator[str]:
     names, pairs = instance.names, column_pairs(instance)
     if any(count != 1 for count in instance.copies or ()):
         yield "MPS has no copies, so each copy becomes an item of its own; the optimum is the same"

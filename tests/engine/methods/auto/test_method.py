@@ -14,7 +14,7 @@ import interknap
 from interknap._engine.methods.auto import (
     full_table,
     method,
-    plateau,
+    pair_proof,
     schedule,
     tail_table,
     targets,
@@ -67,7 +67,7 @@ def built(monkeypatch):
         (tail_table, "_FREEDOMS", (Freedom(0, 0, 1.5, 2), Freedom(1, 1, math.inf, 9))),
         (tail_table, "_STAGE_WORK", 1e3),
         (tail_table, "_PROBE_WORK", 1),
-        (plateau, "_WORK", 10),
+        (pair_proof, "_WORK", 10),
         (heavy, "_HEAVY", 1.7),
         (regions, "_FEW_HEADS", 4),
         (regions, "_LARGE", 1.3),
@@ -87,7 +87,7 @@ def test_auto_agrees_with_exhaustive_search_on_numbers_of_any_size():
 def test_every_candidate_agrees_with_exhaustive_search_on_numbers_of_any_size(built):
     for case in cases():
         assert_proves(new_run(case.problem, memory_limit=1 << 22), case.optimum, case.seed)
-    assert all(built[family, False] for family in ("FullTable", "TailTable", "Plateau"))
+    assert all(built[family, False] for family in ("FullTable", "TailTable", "PairProof"))
 
 
 def test_auto_agrees_with_comb():
@@ -108,12 +108,12 @@ def test_a_family_on_real_threads_agrees_with_comb(built, monkeypatch, family):
     assert min(built[family, False], built[family, True]) > 100
 
 
-def test_the_plateau_bound_holds_and_can_be_the_best():
+def test_the_pair_proof_holds_and_can_be_the_best():
     raised = 0
 
     def pairs_alone(run):
         solve_greedy(run)
-        next(plateau.Plateau(run).candidates()).build()
+        next(pair_proof.PairProof(run).candidates()).build()
 
     for seed in range(60):
         rng = np.random.default_rng(seed)

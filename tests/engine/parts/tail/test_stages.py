@@ -9,7 +9,7 @@ import pytest
 from engine_cases import Witness, cases, obeys_dominance
 
 from interknap._engine.parts.search.rounds import Round
-from interknap._engine.parts.tail import flips, heavy, pricing, regions, shape
+from interknap._engine.parts.tail import flips, gathering, heavy, pricing, regions, shape
 from interknap._engine.parts.tail.heavy import heavy_cases
 from interknap._engine.parts.tail.reserve import Freedom, with_reserve
 from interknap._engine.parts.tail.stages import TailStages
@@ -27,6 +27,8 @@ def eager(monkeypatch):
     monkeypatch.setattr(shape, "_MOST_LATER", 3)
     monkeypatch.setattr(shape, "_SAFE_ITEMS", 2)
     monkeypatch.setattr(flips, "_OPEN_DROPS", 3)
+    monkeypatch.setattr(gathering, "_WORTH_THREADS", 0)
+    monkeypatch.setattr(gathering, "_FIRST_CROSSINGS", 2)
     monkeypatch.setattr(heavy, "_HEAVY", 1.2)
     monkeypatch.setattr(heavy, "_MOST_HEAVY", 2)
 
@@ -75,9 +77,10 @@ def holds(stages, state, value):
     )
 
 
-def test_every_live_blocking_keeps_a_crossing_whose_bound_it_reaches():
+@pytest.mark.parametrize("threads", [1, 3])
+def test_every_live_blocking_keeps_a_crossing_whose_bound_it_reaches(threads):
     seen = Counter()
-    for case, _, part, reserve, stages, live in subproblems():
+    for case, run, part, reserve, stages, live in subproblems(threads):
         for size in None, 100, 1000, 100_000:
             before = stages.root
             if size and stages.groups:
@@ -90,6 +93,7 @@ def test_every_live_blocking_keeps_a_crossing_whose_bound_it_reaches():
             seen["split"] += bool(live) and len(stages.groups) > 1
             seen["joined"] += bool(live) and (stages.crossings["slope"] != 0).any()
             seen["coarse"] += bool(live) and bool(stages.table) and not stages.is_exact
+        run.limits.team.close()
         seen["closed"] += not stages.groups
         seen["heavy"] += bool(live) and part.earned > 0
         seen["put off"] += bool(live) and reserve.put_off > 0

@@ -1,4 +1,7 @@
-"""The search on counts, where few kinds of item have many copies."""
+"""The search on counts, where few kinds of item have many copies.
+
+docs/algorithm.md: "Copies".
+"""
 
 import math
 from collections.abc import Iterator

@@ -1,12 +1,15 @@
-"""The default method: the LP test, exact fills if they apply, then all families of bounds."""
+"""The default method: the LP test, exact fills if they apply, then all families of bounds.
+
+docs/algorithm.md: "Choosing".
+"""
 
 from interknap._engine.methods.auto.counts import CountBoxes, copies_for_each_kind
 from interknap._engine.methods.auto.exact_fill import solve_fill
 from interknap._engine.methods.auto.family import BoundFamily
 from interknap._engine.methods.auto.full_table import FullTable
 from interknap._engine.methods.auto.orders import by_ratio, large_first
+from interknap._engine.methods.auto.pair_proof import PairProof
 from interknap._engine.methods.auto.planes import Planes
-from interknap._engine.methods.auto.plateau import Plateau
 from interknap._engine.methods.auto.schedule import Schedule
 from interknap._engine.methods.auto.tail_table import TailTable
 from interknap._engine.methods.greedy import solve_greedy
@@ -32,7 +35,7 @@ def schedule_families(run: Run, relaxation: Relaxation) -> None:
         least_linear(run, problem, relaxation.profits[likely] / max(1, problem.weights[likely]))
     )
     run.check()
-    families: list[BoundFamily] = [Planes(run, relaxation), Plateau(run)]
+    families: list[BoundFamily] = [Planes(run, relaxation), PairProof(run)]
     families += [FullTable(run, relaxation, orders) for orders in (by_ratio, large_first)]
     copies = copies_for_each_kind(problem)
     if copies >= _SOME_COPIES:

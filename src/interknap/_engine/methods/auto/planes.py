@@ -1,4 +1,7 @@
-"""Sharp planes of rising detail. They need next to no memory, so they can always search."""
+"""Sharp planes of rising detail. They need next to no memory, so they can always search.
+
+docs/algorithm.md: "Sharp planes".
+"""
 
 from collections.abc import Iterator
 from functools import partial

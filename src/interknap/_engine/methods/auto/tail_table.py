@@ -1,4 +1,7 @@
-"""Tail tables of rising size, probes of their crossings, and then a freer follower."""
+"""Tail tables of rising size, probes of their crossings, and then a freer follower.
+
+docs/algorithm.md: "The tail table".
+"""
 
 import math
 from collections.abc import Iterator

@@ -4,6 +4,8 @@ What a blocking leaves either all fits, which is the leader's own knapsack, or h
 Those two strands prove the optimum together. A third proves it alone, by cuts and no cases, which
 is faster when the follower packs few items. A fourth only raises the bound, on long tables, and
 a fifth only looks for good blockings.
+
+docs/neighbours.md: "Several budgets and capacities".
 """
 
 from collections.abc import Generator, Iterator

@@ -6,6 +6,8 @@ each with a profit equal to its priced weight, and the real follower can take al
 
 The prices are searched in boxes. In a box, count only the items that gain at its centre. The least
 that the leader can leave is then concave in the prices, and so is least at a corner.
+
+docs/neighbours.md: "Several budgets and capacities".
 """
 
 import heapq

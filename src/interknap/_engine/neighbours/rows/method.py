@@ -1,4 +1,7 @@
-"""The search for several budgets and capacities: branch and cut, in turns with plain solves."""
+"""The search for several budgets and capacities: branch and cut, in turns with plain solves.
+
+docs/neighbours.md: "Several budgets and capacities".
+"""
 
 from collections.abc import Callable
 

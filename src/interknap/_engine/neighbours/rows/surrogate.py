@@ -1,4 +1,7 @@
-"""Several budgets against one capacity, with sums of the budgets as plain relaxations."""
+"""Several budgets against one capacity, with sums of the budgets as plain relaxations.
+
+docs/neighbours.md: "Several budgets and capacities".
+"""
 
 from collections.abc import Sequence
 

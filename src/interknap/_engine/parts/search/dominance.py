@@ -4,7 +4,8 @@ An item dominates a later one that is no cheaper, no lighter and no more profita
 keeps its last 62 choices as bits, so that the rule costs two masks for each level.
 
 This is the only rule that discards optimal blockings. Every search must therefore apply it to the
-whole problem and its order, and another such rule would have to be proved together with it.
+whole problem and its order (a head's equal items may be exchanged freely), and another such rule
+would have to be proved together with it.
 
 docs/algorithm.md: "Dominance".
 """

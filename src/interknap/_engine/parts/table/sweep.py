@@ -6,9 +6,11 @@ docs/algorithm.md: "The table".
 import math
 from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
+from operator import methodcaller
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from interknap._engine.parts.table.entries import (
     FORGOTTEN,
@@ -30,6 +32,7 @@ _LONGEST_REPLAY = 1 << 26  # cells; more would overrun a time limit
 _MOST_CELLS = 1 << 50  # past any memory, and still far from overflowing
 _SLICE = 1 << 24  # cells: a few milliseconds
 _WORTH_A_THREAD = 1 << 20  # bytes of one layer, which take about twice as long as a hand-over
+_PAGE, _TOUCH = 4096, 4 << 20  # bytes; the latter take a few milliseconds to touch
 _ROW_CELLS = 64  # starting a row costs as much as playing this many cells
 
 
@@ -131,6 +134,8 @@ def build_table(
     ends = np.cumsum(sizes * kept)
     start, widest = int(ends[-1]), int(sizes[~kept].max(initial=0))
     entries = run.limits.hold(np.empty(start + threads * share, entry_type(cap)))
+    if threads > 1:
+        _touch(run, entries[:start])
     entries[start - sizes[-1] : start] = 0
     scratch = np.array(
         [(start, start + share, start + storage.scratch, start, headroom, 0)], SCRATCH
@@ -146,6 +151,15 @@ def build_table(
     layers["place"][~kept] = FORGOTTEN
     run.work += int(sweep_work(grid, layers, target))
     return table
+
+
+def _touch(run: Run, entries: NDArray[Any]) -> None:
+    """Share out the first touch of each page, which can cost more than playing its cells."""
+    pieces = entries.nbytes // _TOUCH
+    pages = np.array_split(entries[:: _PAGE // entries.itemsize], pieces) if pieces > 1 else []
+    for index in range(0, len(pages), run.threads):
+        run.check()
+        run.limits.team.map(methodcaller("fill", 0), pages[index : index + run.threads])
 
 
 def _sweep(run: Run, table: Table, sizes: list[int]) -> None:

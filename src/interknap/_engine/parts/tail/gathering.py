@@ -1,5 +1,7 @@
 """From the crossings of one stage to those of the next, which follow the cells of a finer table."""
 
+from functools import partial
+
 import numpy as np
 
 from interknap._engine.parts.linear.lp import Relaxation
@@ -7,6 +9,7 @@ from interknap._engine.parts.table.entries import Table, recall
 from interknap._engine.parts.table.grid import Units
 from interknap._engine.parts.table.heads import kept_value
 from interknap._engine.parts.table.search import SharedTable
+from interknap._engine.parts.table.sweep import reader
 from interknap._engine.parts.tail.crossings import (
     CROSSING,
     CountRange,
@@ -21,6 +24,8 @@ from interknap._runtime.kernel import kernel, subkernel
 
 _FIRST_CROSSINGS = 1 << 10  # a list grows when it is full
 _COPIES = 3  # of a list, that splitting it by counts may make
+_SLICE = 5_000_000  # work between checks of the limits
+_WORTH_THREADS = 4 << 20  # bytes of a table; a smaller one is read in a few milliseconds
 _CALL_WORK, _CROSSING_WORK = 20_000, 150  # the latter is mostly the first touch of its memory
 
 
@@ -37,31 +42,62 @@ def outlines_of(crossings: Records, earned: int) -> Records:
     return outlines
 
 
+class _Share:
+    """One thread's outlines, and the crossings that they have given so far."""
+
+    def __init__(self, table: Table, outlines: Records, first: int) -> None:
+        self._table, self._first, self.outlines = table, first, outlines
+        self._last = np.empty(2 * table.problem.capacity + 2, np.int64)
+        self.out, self.found, self.is_full = np.empty(_FIRST_CROSSINGS, CROSSING), 0, False
+
+    def advance(self, head: Relaxation, units: Units, most: float) -> int:
+        total = 0
+        while self.outlines.size and not self.is_full and total < _SLICE:
+            layer, out = int(self.outlines[0]["boundary"]) - self._first, self.out[self.found :]
+            count, work = _cut_up(
+                head, self._table, self.outlines, layer, units, most, out, self._last
+            )
+            total, self.is_full = total + work + _CALL_WORK, count < 0
+            if not self.is_full:
+                self.found, self.outlines = self.found + count, self.outlines[1:]
+        return total
+
+    def grow(self, run: Run, size: int) -> bool:
+        if not run.fits(_COPIES * size * CROSSING.itemsize):
+            return False
+        full, count = self.out[: self.found], self.found
+        self.out, self.is_full = run.limits.hold(np.empty(size, CROSSING)), False
+        self.out[:count].view(np.int64)[:] = full.view(np.int64)
+        return True
+
+
 def gather(
     run: Run, head: Relaxation, shared: SharedTable, outlines: Records, target: int
 ) -> Records | None:
-    """The live crossings of a table made for these outlines, or None if they do not fit."""
-    table, units, most = shared.table, shared.grid.units, float(target - 1)
-    out, last = (
-        np.empty(_FIRST_CROSSINGS, CROSSING),
-        np.empty(2 * table.problem.capacity + 2, np.int64),
-    )
-    layers, found, index = (outlines["boundary"] - outlines[0]["boundary"]).tolist(), 0, 0
+    """The live crossings of a table made for these outlines, or None if they do not fit.
+
+    This uses each thread's scratch, so no search may have used the table yet.
+    """
+    threads = run.threads if shared.bytes >= _WORTH_THREADS else 1
+    shares = [
+        _Share(reader(shared.table, thread), own, int(outlines[0]["boundary"]))
+        for thread, own in enumerate(np.array_split(outlines, threads))
+    ]
+    advance = partial(_Share.advance, head=head, units=shared.grid.units, most=float(target - 1))
     run.enter("planes")
-    while index < outlines.size:
+    while busy := [share for share in shares if share.outlines.size]:
         run.check()
-        count, work = _cut_up(
-            head, table, outlines[index:], layers[index], units, most, out[found:], last
-        )
-        run.work += work + _CALL_WORK
-        if count >= 0:
-            found, index = found + count, index + 1
-        elif run.fits(4 * _COPIES * out.nbytes):
-            out, full = run.limits.hold(np.empty(4 * out.size, CROSSING)), out
-            out[:found].view(np.int64)[:] = full[:found].view(np.int64)
-        else:
+        run.work += max(run.limits.team.map(advance, busy))
+        if not all(share.grow(run, 4 * share.out.size) for share in busy if share.is_full):
             return None
-    return out[:found]
+    first, total = shares[0], sum(share.found for share in shares)
+    if total > first.out.size and not first.grow(run, total):
+        return None
+    for share in shares[1:]:
+        found = share.out[: share.found].view(np.int64)
+        first.out[first.found : first.found + share.found].view(np.int64)[:] = found
+        first.found += share.found
+    return first.out[:total]
 
 
 @kernel

@@ -18,7 +18,7 @@ _PARTS = (1, 16, 48)  # of the capacity
 _WORK = 3_000_000  # for one proof
 
 
-class Plateau:
+class PairProof:
     share, can_search = 1.0, False
 
     def __init__(self, run: Run) -> None:
