@@ -64,7 +64,7 @@ def region_search(
 
 
 def _flips(problem: Problem, leaning: Records, items: Ints, boundary: int) -> Records:
-    """By rising regret. Of equal items the first are blocked, which is what dominance asks."""
+    """By rising regret. Of equal items the first are blocked, since either would do."""
     signs = np.where(leaning[items] < 0, -1, 1)  # 1 if the flip blocks
     order = np.lexsort((-signs * items, np.abs(leaning[items])))
     items, signs = items[order], signs[order]
