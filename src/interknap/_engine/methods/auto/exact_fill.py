@@ -18,7 +18,10 @@ from interknap._engine.run import Run
 _SMALL_GAME = 2_000_000  # cells: a short search is then likely to beat the dearer proofs
 _SHORT_SEARCH = 10_000_000  # work, about what those proofs would cost
 _HEAVIEST = 1 << 20  # covers have an entry for each unit of weight
-_TURN, _BOUND_SHARE = 200_000_000, 1 / 8  # work for the optimum, and then for a better bound
+_TURN = 200_000_000  # work for the optimum, before some for a better bound
+# Each halving of the gap takes several times the last, so with a wide gap the optimum is far off.
+# The bound's work is then a multiple of the optimum's: equal at this gap, and within these limits.
+_EVEN_GAP, _LEAST_SHARE, _MOST_SHARE = 32, 1 / 8, 8
 _CHOICES = 3  # of odd items, for which proofs are tried
 
 
@@ -106,7 +109,8 @@ def _search(run: Run, fills: list[Fill], main: Round) -> NoReturn:
         halfway = (run.bound + run.cutoff + 1) // 2
         main.pursue(_TURN if halfway < run.cutoff else math.inf)
         run.check()
-        stop_at = run.work + _TURN * _BOUND_SHARE
+        share = min(_MOST_SHARE, max(_LEAST_SHARE, (run.cutoff - run.bound) / _EVEN_GAP))
+        stop_at = run.work + _TURN * share
         while run.work < stop_at and (halfway := (run.bound + run.cutoff + 1) // 2) < run.cutoff:
             lower = lower or _round(run, fills, halfway)
             lower = None if lower.pursue(stop_at - run.work) else lower
