@@ -202,8 +202,6 @@ def _result(run: Run, presolved: Presolved, scaled: Scaled, method: str) -> Resu
 
 def precompile() -> None:
     """Compile or load every kernel."""
-    from interknap._engine.neighbours.rows.warm_up import warm_up_rows
     from interknap._engine.warm_up import warm_up
 
     warm_up()
-    warm_up_rows()

@@ -8,6 +8,7 @@ import numpy as np
 from interknap._engine.limits import Limits
 from interknap._engine.methods.auto.counts import CountBoxes
 from interknap._engine.methods.auto.planes import Planes
+from interknap._engine.neighbours.rows.warm_up import warm_up_rows
 from interknap._engine.parts.blockings.rounding import least_linear
 from interknap._engine.parts.fill.cases import fills
 from interknap._engine.parts.fill.proofs import reaches
@@ -26,6 +27,7 @@ _PROFITS, _WEIGHTS, _COSTS = np.array([[9, 8, 7, 7, 5, 4], [3, 4, 5, 7, 6, 7], [
 
 
 def warm_up() -> None:
+    warm_up_rows()  # first, since its kernel takes longest to compile
     for bits in (0, 16, 32):  # one for each width of table entry
         _attempt(_tables, Problem(_PROFITS << bits, _WEIGHTS, _COSTS, 9, 6))
     for method in _planes, _counts:

@@ -7,6 +7,5 @@ from interknap._engine.neighbours.rows.knapsack import Knapsack
 
 
 def warm_up_rows() -> None:
-    """It is apart from `warm_up`, so that only those who use several rows wait for it."""
     amounts = np.array([[2, 3, 4]])
     Knapsack(amounts[0] + 1, amounts, np.array([5]), np.arange(3), Limits(threads=1))
