@@ -84,9 +84,17 @@ def test_residues_find_only_packings_that_exist_and_most_of_the_best():
     assert found > 50
 
 
-@pytest.mark.parametrize(("threads", "reach"), [(1, 7), (3, 0)])
-def test_the_search_on_counts_proves_the_optimum(splits, monkeypatch, threads, reach):
+@pytest.mark.parametrize(("threads", "reach", "work"), [(1, 7, 0), (3, 0, 0), (1, 7, 10**9)])
+def test_the_search_on_counts_proves_the_optimum(splits, monkeypatch, threads, reach, work):
     monkeypatch.setattr(search.CountSearch.__init__, "__defaults__", (reach,))
+    advance = search.CountSearch.advance
+
+    def after_a_reply_of_that_work(self, *arguments):
+        """A dear reply makes the search try residues first."""
+        self.core.progress["work"] = work
+        return advance(self, *arguments)
+
+    monkeypatch.setattr(search.CountSearch, "advance", after_a_reply_of_that_work)
 
     def method(run):
         boxes = CountBoxes(run, solve_greedy(run))

@@ -21,6 +21,7 @@ from interknap._runtime.kernel import inlined, kernel, subkernel, wide
 _STATE = record_type("boxes", "has_reply", "reach")
 _FIRST_REACH = 7  # three bundles of a kind; it doubles whenever it proves too short
 _KIND_WORK = 15  # at each node
+_RESIDUE_WORK = 30  # for each residue, in a search that takes most of its passes
 
 
 class _Replies(NamedTuple):
@@ -104,14 +105,44 @@ def _reply(
 
 
 @inlined
-def _sure_copies_reach(
-    kinds: Kinds, box: Ints, replies: _Replies, core: Core, tally: Records, target: int
+def _residues_are_quicker(replies: _Replies, core: Core) -> bool:
+    """Than the last reply, which is slow where profits equal large weights."""
+    modulus = replies.losses.shape[1]
+    return (
+        modulus < MOST_RESIDUES and STEP_WORK * core.progress[0]["work"] > _RESIDUE_WORK * modulus
+    )
+
+
+@subkernel
+def _residues_reach(
+    kinds: Kinds, counts: Ints, replies: _Replies, tally: Records, target: int
 ) -> bool:
-    if _reply(kinds, box[MOST], replies, core, wide(_FIRST_REACH), tally, target):
-        return True
+    for kind in range(counts.size):
+        replies.left[kind] = kinds.copies[kind] - counts[kind]
     found, work = reaches(kinds.problem, replies.left, replies.losses, target)
     tally[0]["work"] += work
     return found
+
+
+@inlined
+def _sure_copies_reach(
+    kinds: Kinds, box: Ints, replies: _Replies, core: Core, tally: Records, target: int
+) -> bool:
+    return (
+        not _residues_are_quicker(replies, core)
+        and _reply(kinds, box[MOST], replies, core, wide(_FIRST_REACH), tally, target)
+    ) or _residues_reach(kinds, box[MOST], replies, tally, target)
+
+
+@inlined
+def _widest(kinds: Kinds, box: Ints) -> int:
+    """The kind with the most profit undecided, or -1 if the box is one blocking."""
+    chosen, most = -1, 0
+    for kind in range(box.shape[1]):
+        undecided = (box[MOST, kind] - box[LEAST, kind]) * kinds.problem.profits[kind]
+        if undecided > most:
+            chosen, most = kind, undecided
+    return chosen
 
 
 @inlined
@@ -185,6 +216,12 @@ def _explore(
                     kind = -1
                 elif kind >= 0:
                     more_first = critical.surplus[kind] >= price * costs[kind] * (1 - 1e-9)
+                elif (
+                    _residues_are_quicker(replies, core)
+                    and _widest(kinds, box) >= 0
+                    and _residues_reach(kinds, box[LEAST], replies, tally, target)
+                ):
+                    kind = _widest(kinds, box)
                 else:
                     at["has_reply"] = 1
                     if not _reply(kinds, box[LEAST], replies, core, at["reach"], tally, target):
