@@ -10,6 +10,9 @@ from interknap._engine.problem import Problem
 from interknap._engine.run import Run
 
 _NEAR = 20  # items on each side of the critical one, which give the usual weight there
+# A smooth spread of weights keeps the ninth decile under 2.3 times their mean. Beyond that, heavy
+# items form a cluster of their own, and the reserve must have room for those.
+_CLUSTER = 1.7
 _SLIGHT = 0.15  # of that weight, so that many such items add little to the reserve
 _FIRST, _IN_ORDER, _LAST, _PUT_OFF = range(4)
 
@@ -45,6 +48,7 @@ def with_reserve(run: Run, case: Subproblem, freedom: Freedom) -> tuple[Subprobl
     loads = np.cumsum(weights * kept)
     critical = min(loads.size - 1, int(np.searchsorted(loads, capacity, side="right")))
     usual = float(weights[max(0, critical - _NEAR) : critical + _NEAR].mean()) + 1
+    usual *= max(1.0, float(np.quantile(weights, 0.9)) / (weights.mean() + 1) - _CLUSTER)
     reserve = int(freedom.usual_items * usual)
     head = np.flatnonzero(kept & (weights > 0) & (weights < usual) & (loads < capacity - reserve))
     losses = profits[head] - profits[critical] / max(1, weights[critical]) * weights[head]
