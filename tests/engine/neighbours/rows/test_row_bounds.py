@@ -3,7 +3,7 @@ import pytest
 from row_cases import choices, values
 
 from interknap._engine.limits import Limits
-from interknap._engine.neighbours.rows import knapsack, open_nodes, simplex
+from interknap._engine.neighbours.rows import dive, knapsack, open_nodes, simplex
 from interknap._engine.neighbours.rows.critical import Cases
 from interknap._engine.neighbours.rows.cuts import find_packing, new_packer
 from interknap._engine.neighbours.rows.fractional import PriceBoxes
@@ -117,3 +117,19 @@ def test_a_follower_with_fractions_gives_a_lower_bound(most):
         assert boxes.bound(optimum + 1) <= optimum
         useful += boxes.bound(optimum + 1) > 0.7 * optimum
     assert useful > 10
+
+
+def test_a_simplex_that_has_broken_down_costs_only_nodes(monkeypatch):
+    def broken(items, rows):
+        program = simplex.new_program(items, rows)
+        program.variables["cost"][:] = [np.nan, np.inf][items % 2]
+        return program
+
+    monkeypatch.setattr(dive, "new_program", broken)
+    for seed in range(10):
+        items = random_items(seed, 7 + seed % 2)
+        search = Knapsack(*items[:3], items.kinds, Limits(threads=1))
+        while not search.is_solved:
+            search.advance()
+        best = (choices(items.costs, items.budgets, [1] * items.kinds.size) @ items.profits).max()
+        assert search.earned == best

@@ -210,7 +210,7 @@ def _fix_and_choose(
             fraction = max(min(entry["value"], 1.0 - entry["value"]), 0.0)
             whole = whole and fraction < _WHOLE
             score = (fraction * (1.0 - fraction) + 1e-9) * profits[item] * profits[item]
-            if score > most:
+            if chosen < 0 or score > most:  # an open item is chosen even if its value is NaN
                 chosen, most = item, score
     return chosen, whole
 

@@ -323,4 +323,4 @@ def priced_bound(program: Program) -> float:
         bound += min(slopes[place], 0.0) * opened[place]["high"]
     state["work"] += (count + 8) * columns // 2
     bound -= _ROUNDING * (columns + count + 8) * magnitude
-    return bound if math.isfinite(bound) else 0.0
+    return bound if math.isfinite(bound) else -math.inf  # which also fixes nothing
