@@ -148,8 +148,8 @@ def test_ctrl_c_at_any_moment_carries_a_sound_result(best, method):
 
 
 def test_a_solve_leaves_no_thread_behind():
-    seen = set()
+    seen, earlier = set(), set(threading.enumerate())
     instance = correlated(4, 60, 300)
     solve(instance, "comb", threads=2, on_progress=lambda _: seen.update(threading.enumerate()))
-    helpers = [thread for thread in seen if thread.name == "interknap"]
+    helpers = [thread for thread in seen - earlier if thread.name == "interknap"]
     assert helpers and not any(helper.is_alive() for helper in helpers)
