@@ -108,7 +108,7 @@ def _reply(
 def _residues_are_quicker(replies: _Replies, core: Core) -> bool:
     """Than the last reply, which is slow where profits equal large weights."""
     modulus = replies.losses.shape[1]
-    return (
+    return bool(
         modulus < MOST_RESIDUES and STEP_WORK * core.progress[0]["work"] > _RESIDUE_WORK * modulus
     )
 
