@@ -19,6 +19,8 @@ from interknap._engine.run import Run
 _DETAILS = (Detail(20, 128), Detail(80, 512), Detail(400, 2048))
 # What planes have not closed in a few milliseconds, a table nearly always closes sooner.
 _QUICK, _LATE_SHARE = 5_000_000, 0.25
+# Within this share of one item's profit they are nearly done, and get so many times the work.
+_SMALL_GAP, _NEARLY = 0.12, 4.0
 _SLICE = 2_000_000  # work between checks of the limits
 _PRECISION = 1e-3  # of a plane's prices, as a share of one item's profit
 
@@ -32,11 +34,15 @@ class Planes:
         coarsest, *self._finer = shapes.values()
         self.game = new_game(run.problem, coarsest)
         self._rounded: set[int] = set()
-        self._tolerance = max(0.05, _PRECISION * relaxation.total_profit / relaxation.profits.size)
+        usual = relaxation.total_profit / relaxation.profits.size
+        self._tolerance, self._small_gap = max(0.05, _PRECISION * usual), _SMALL_GAP * usual
 
     @property
     def share(self) -> float:
-        return 1.0 if self._run.work < _QUICK else _LATE_SHARE
+        run = self._run
+        if run.work < _NEARLY * _QUICK and run.cutoff - run.bound < self._small_gap:
+            return _NEARLY
+        return 1.0 if run.work < _QUICK else _LATE_SHARE
 
     def candidates(self) -> Iterator[Candidate]:
         count = int((self._relaxation.bounds < self._run.cutoff).sum()) if self._finer else 0

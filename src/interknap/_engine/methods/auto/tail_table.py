@@ -29,7 +29,7 @@ _PROBING_PAYS = 0.75  # if it leaves at most this share of the rooms
 _ROUNDED_CASES = 3  # those of least bound; each costs a knapsack or more
 _DIVE = 1 / 8  # of a stage's work, for a first search that often finds the best blocking
 _ROUGH_SHARE = 3.0  # early stages prove little, but narrow fast
-_BEHIND, _BEHIND_SHARE = 2.5, 0.5  # with a root gap so many times the run's, it seldom wins
+_BEHIND, _BEHIND_SHARE = 5.0, 0.5  # with a root gap so many times the run's, it seldom wins
 
 
 class TailTable:
