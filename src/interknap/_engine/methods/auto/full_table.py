@@ -34,18 +34,23 @@ _USEFUL_LOSS = 2  # times the gap; a grid that loses more to rounding is not wor
 _MINOR_LOSS, _MOST_DELAY = 0.2, 8  # below that share of its own gap, a finer grid can wait
 _TRIAL = 0.06  # the share of a table's size with which each order is tried
 _DIVE = 1 / 8  # of a table's work, for a first search that often finds the best blocking
+_EXACT_DIVE = 1.0  # nothing finer can follow, and the other order's table would cost as much again
+_CHEAP_WORK, _CHEAP_SHARE = 2e7, 4.0  # an exact table of less work goes before a first tail table
 _WINDOW_ITEMS = 6  # in the order of ratios, the follower seldom frees more room than these take
 _LEAST_PRICE = 0.1  # of the usual one, so that budget never counts as free
 
 
 class FullTable:
-    share = 1.0
-
     def __init__(self, run: Run, relaxation: Relaxation, orders: Orders) -> None:
         self._run, self._relaxation, self._orders = run, relaxation, orders
         self._table: SharedTable | None = None
         self._size = 0.0  # of the largest that was tried
         self._root = 0
+
+    @property
+    def share(self) -> float:
+        is_cheap = self._orders is by_ratio and self._exact_work < _CHEAP_WORK
+        return _CHEAP_SHARE if is_cheap and self._run.work < 2 * _CHEAP_WORK else 1.0
 
     @property
     def can_search(self) -> bool:
@@ -122,5 +127,6 @@ class FullTable:
         if shared := SharedTable.build(run, grid, layers, run.cutoff, Rules(window)):
             self._table, self._root = shared, root_bound(grid, shared.table)
             run.note_root(min(self._root, run.cutoff))
-            effort = _BUILD_WORK / 2 + _DIVE * sweep_work(grid, layers, run.cutoff)
+            dive = _EXACT_DIVE if size == math.inf else _DIVE
+            effort = _BUILD_WORK / 2 + dive * sweep_work(grid, layers, run.cutoff)
             Round(run, run.cutoff, self.searches(run.cutoff)).pursue(effort)
