@@ -15,7 +15,7 @@ from common import grouped, print_machine, section
 
 import interknap
 from interknap._engine.limits import Limits
-from interknap._engine.neighbours.search import Search
+from interknap._engine.neighbours.search import LeaderSearch
 from interknap._engine.neighbours.tree import Box
 from interknap._engine.neighbours.uncertain import Uncertain
 from interknap._engine.run import Stop
@@ -80,7 +80,7 @@ def tables(args, faults):
         plain = interknap.read(file)
         scaled = plain.replace(deviations="10%", gamma=TABLE_GAMMA)._scaled
         limits = Limits(TABLE_SECONDS, args.threads)
-        search = Search(Uncertain(scaled), Box(0 * scaled.copies, scaled.copies), limits)
+        search = LeaderSearch(Uncertain(scaled), Box(0 * scaled.copies, scaled.copies), limits)
         with suppress(Stop):
             search.solve()
         seconds = limits.seconds()
