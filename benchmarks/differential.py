@@ -115,17 +115,23 @@ def repeats_itself(instance, result, options):
     return again.status != "optimal" or again.blocked == result.blocked
 
 
+def against_the_truth(random, instance, truth, result, options):
+    """The promises that a result breaks, where exhaustive search knows the optimum."""
+    broken = broken_promises(instance, result, options, truth.value)
+    if not max(lower_bounds(result)) <= truth.optimum <= result.value:
+        broken.append(f"the bounds bracket the optimum {truth.optimum}")
+    if random.random() < 0.1 and not repeats_itself(instance, result, options):
+        broken.append("one thread gives the same blocking")
+    return broken
+
+
 def small_case(random, findings, dcs_seconds):
     instance = draw_instance(random, range(1, 13), RANGES)
     yield instance
     truth, options = Exhaustive(instance), draw_options(random)
     method = "dcs" if random.random() < 0.02 else random.choice(SMALL_METHODS)
     if result := attempt(instance, findings, "small", method, options):
-        broken = broken_promises(instance, result, options, truth.value)
-        if not max(lower_bounds(result)) <= truth.optimum <= result.value:
-            broken.append(f"the bounds bracket the optimum {truth.optimum}")
-        if random.random() < 0.1 and not repeats_itself(instance, result, options):
-            broken.append("one thread gives the same blocking")
+        broken = against_the_truth(random, instance, truth, result, options)
         yield from (f"{method} with {options} gave {result}, against: {x}" for x in broken)
 
 
@@ -163,11 +169,7 @@ def exhaustive_case(random, findings, kind, instance):
     yield instance
     truth, options = Exhaustive(instance), draw_options(random)
     result = attempt(instance, findings, kind, "auto", options)
-    broken = broken_promises(instance, result, options, truth.value)
-    if not max(lower_bounds(result)) <= truth.optimum <= result.value:
-        broken.append(f"the bounds bracket the optimum {truth.optimum}")
-    if random.random() < 0.1 and not repeats_itself(instance, result, options):
-        broken.append("one thread gives the same blocking")
+    broken = against_the_truth(random, instance, truth, result, options)
     yield from (f"{options} gave {result}, against: {x}" for x in broken)
 
 
