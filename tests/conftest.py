@@ -15,3 +15,8 @@ def public_data():
     if not (folder / "instances").is_dir():
         pytest.skip("the public instances are absent: set INTERKNAP_DATA to their folder")
     return folder
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Name no test after bytes. Packed ones hold the time, and workers must agree on the names."""
+    return argname if isinstance(val, bytes) else None
