@@ -202,6 +202,7 @@ def _result(run: Run, presolved: Presolved, scaled: Scaled, method: str) -> Resu
 
 def precompile() -> None:
     """Compile or load every kernel."""
-    from interknap._engine.warm_up import warm_up
+    from interknap._engine.warm_up import STAGES
 
-    warm_up()
+    for stage in STAGES:
+        stage()

@@ -1,13 +1,17 @@
 """The change from plain Python to machine code, and the one compile of everything."""
 
 import os
+import shutil
 import textwrap
+import time
+from contextlib import suppress
 
+import psutil
 import pytest
 from solve_cases import start_python, words_of
 
 from interknap import InputError
-from interknap._runtime import compiler, compiling
+from interknap._runtime import compiler, compilers, compiling
 
 pytestmark = pytest.mark.skipif(compiling.mode() == "never", reason="needs kernels to compile")
 
@@ -19,7 +23,7 @@ EVERYTHING = f"""
 """
 
 
-def start(code, folder):
+def start(code, folder, mode="auto"):
     opening = f"""
         import sys
         sys.path.append({os.path.dirname(__file__)!r})
@@ -28,14 +32,85 @@ def start(code, folder):
         messages = toy.stand_in()
     """
     code = textwrap.dedent(opening) + textwrap.dedent(code)
-    return start_python(code, INTERKNAP_COMPILE="auto", INTERKNAP_CACHE_DIR=str(folder))
+    return start_python(code, INTERKNAP_COMPILE=mode, INTERKNAP_CACHE_DIR=str(folder))
 
 
-def test_a_long_call_begins_again_compiled_and_nothing_compiles_after_it(tmp_path):
-    code = f"print(toy.halve(6), 'numba' in sys.modules)\n{textwrap.dedent(EVERYTHING)}"
-    assert words_of(start(code, tmp_path)) == ["3", "False", "1000000000", "1", "1"]
-    assert len(list(tmp_path.glob("*.kernel"))) == 3
-    assert words_of(start(EVERYTHING, tmp_path)) == ["1000000000", "0", "0"]
+def wait_until(is_so):
+    deadline = time.monotonic() + 120
+    while not is_so():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def kernels_in(folder):
+    return sorted(path.name.split("-")[0] for path in folder.glob("*.kernel"))
+
+
+def leave_compilers(folder, gate):
+    """Run a long call to its end, and return the processes that then still compile."""
+    code = f"""
+        toy.hold_back({str(gate)!r})
+        print(toy.halve(6), 'numba' in sys.modules, {LONG}, len(messages), compilers._foreman.pid)
+    """
+    *words, foreman = words_of(start(code, folder))
+    assert words == ["3", "False", "1000000000", "1"]
+    foreman = psutil.Process(int(foreman))
+    return [foreman, *foreman.children()]
+
+
+def have_ended(processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            if process.status() != psutil.STATUS_ZOMBIE:
+                return False
+    return True
+
+
+def test_a_long_call_waits_for_its_own_kernel_and_the_rest_follow_after_its_process(tmp_path):
+    folder, gate = tmp_path / "kernels", tmp_path / "gate"
+    try:
+        left = leave_compilers(folder, gate)
+        assert "halve" not in kernels_in(folder) and not list(folder.glob("*.wanted"))
+    finally:
+        gate.touch()
+    wait_until(lambda: have_ended(left))
+    assert kernels_in(folder) == ["count", "count", "halve"]
+    assert words_of(start(EVERYTHING, folder)) == ["1000000000", "0", "0"]
+
+
+def test_a_second_process_waits_for_the_compilers_of_the_first(tmp_path):
+    folder, gate = tmp_path / "kernels", tmp_path / "gate"
+    try:
+        left = leave_compilers(folder, gate)
+        second = start("print(toy.halve(6), compilers._foreman)", folder, "always")
+        wait_until(lambda: list(folder.glob("halve*.wanted")))
+    finally:
+        gate.touch()
+    assert words_of(second) == ["3", "None"]
+    wait_until(lambda: have_ended(left))
+
+
+def test_the_compilers_end_when_their_folder_is_removed(tmp_path):
+    folder, gate = tmp_path / "kernels", tmp_path / "gate"
+    try:
+        left = leave_compilers(folder, gate)
+        wait_until(lambda: kernels_in(folder) == ["count", "count"])
+        shutil.rmtree(folder)
+        wait_until(lambda: have_ended(left))
+    finally:
+        gate.touch()
+    assert not folder.exists()
+
+
+def test_a_process_that_times_its_solves_waits_for_every_kernel(tmp_path):
+    code = f"""
+        import psutil
+        toy.policy.use_compiled()
+        print({LONG}, len(psutil.Process().children()))
+        toy.warm_up()
+        print(len(messages))
+    """
+    assert words_of(start(code, tmp_path)) == ["1000000000", "0", "1"]
 
 
 def test_with_nowhere_to_write_it_is_still_one_compile(tmp_path):
@@ -43,7 +118,10 @@ def test_with_nowhere_to_write_it_is_still_one_compile(tmp_path):
     assert words_of(start(EVERYTHING, tmp_path / "file")) == ["1000000000", "1", "1"]
 
 
-@pytest.mark.parametrize("fault", ["sys.executable = ''", "compilers._PROGRAM = 'exit(1)'"])
+@pytest.mark.parametrize(
+    "fault",
+    ["sys.executable = ''", "compilers._FOREMAN = '1 / 0'", "compilers._COMPILER = '1 / 0'"],
+)
 def test_without_compilers_a_kernel_is_compiled_where_it_is_needed(tmp_path, fault):
     assert words_of(start(f"{fault}\nprint({LONG})", tmp_path)) == ["1000000000"]
     assert len(list(tmp_path.glob("*.kernel"))) == 1
@@ -51,37 +129,51 @@ def test_without_compilers_a_kernel_is_compiled_where_it_is_needed(tmp_path, fau
 
 def test_of_processes_that_start_together_one_compiles(tmp_path):
     code = f"""
-        compile_everything = compilers.compile_everything
-        compilers.compile_everything = lambda: (print("compiled"), compile_everything())
-        print({LONG})
+        print({LONG}, compilers._foreman is not None)
     """
-    processes = [start(code, tmp_path) for _ in range(2)]
+    processes = [start(code, tmp_path, "always") for _ in range(3)]
     words = sorted(word for process in processes for word in words_of(process))
-    assert words == ["1000000000", "1000000000", "compiled"]
+    assert words == ["1000000000"] * 3 + ["False", "False", "True"]
 
 
 def test_ctrl_c_ends_the_compilers_and_small_work_goes_on_without_them(tmp_path):
     code = f"""
-        import psutil, types
+        import psutil, time, types
 
         def press(_):
-            print(len(psutil.Process().children()) > 0)
+            while len(psutil.Process().children(recursive=True)) < 2:
+                time.sleep(0.01)
+            started.extend(psutil.Process().children(recursive=True))
             raise KeyboardInterrupt
 
-        compilers.time = types.SimpleNamespace(sleep=press, monotonic=float)
+        started, compilers.time = [], types.SimpleNamespace(sleep=press, monotonic=float)
         try:
             {LONG}
         except KeyboardInterrupt:
-            print(len(psutil.Process().children()), toy.count(np.zeros(1, np.int64), 5))
+            print(len(psutil.wait_procs(started, 60)[1]), toy.count(np.zeros(1, np.int64), 5))
     """
-    assert words_of(start(code, tmp_path)) == ["True", "0", "5"]
+    assert words_of(start(code, tmp_path)) == ["0", "5"]
+    assert len(kernels_in(tmp_path)) < 3
 
 
-def test_compilers_share_out_the_list_and_each_keeps_to_neighbours(tmp_path):
-    quick, slow = (compiler._claimed(tmp_path, 12, first) for first in (0, 6))
-    assert next(slow) == 6
-    assert [next(quick) for _ in range(8)] == [0, 1, 2, 3, 4, 5, 9, 10]
-    assert list(slow) == [7, 8, 11] and list(quick) == []
+def test_compilers_share_out_the_jobs_by_demand_size_and_common_parts(tmp_path):
+    jobs = [
+        compiler.Job("small", 0, {"a": 1, "shared": 1}),
+        compiler.Job("middle", 0, {"b": 5}),
+        compiler.Job("large", 0, {"c": 9, "shared": 1}),
+        compiler.Job("later", 1, {"d": 1}),
+        compiler.Job("last", 2, {"e": 1}),
+        compiler.Job("beside-last", 2, {"f": 2}),
+    ]
+    first, second = (
+        ((job.name, is_urgent) for job, is_urgent in compiler.claimed(jobs, tmp_path, tmp_path))
+        for _ in range(2)
+    )
+    assert [next(first), next(first)] == [("large", True), ("small", True)]
+    (request := tmp_path / f"last{compilers.WANTED}").touch()
+    assert [next(second), next(first)] == [("beside-last", True), ("last", True)]
+    request.unlink()
+    assert list(second) == [("middle", True), ("later", False)] and list(first) == []
 
 
 def test_an_unknown_setting_is_refused(monkeypatch):

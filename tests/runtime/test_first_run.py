@@ -63,16 +63,16 @@ def test_the_example_compiles_nothing_and_imports_no_numba(tmp_path):
 
 
 def unlisted_calls():
-    """The kernels, and the signatures in many kinds of solve, that `precompile` does not reach."""
+    """The kernels, and the signatures in many kinds of solve, that no stage reaches."""
     import pkgutil
 
     for module in pkgutil.walk_packages(interknap.__path__, "interknap."):
         __import__(module.name)
+    from interknap._engine.warm_up import STAGES
     from interknap._runtime import compiler, native
     from interknap._runtime.kernel import KERNELS
-    from interknap._solve import precompile
 
-    listed, made = set(compiler.list_calls(precompile)), set()
+    listed, made = set(compiler.list_calls(STAGES)), set()
     compiled = [each.__name__ for each in KERNELS if each.signatures]
 
     def note(kernel):

@@ -26,15 +26,32 @@ def halve(number, by=2):
     return number // by
 
 
-def warm_up():
+def _usual():
     for kind in np.int64, np.float64:
         count(np.zeros(1, kind), 1)
-    halve(4)
+
+
+STAGES = (_usual, lambda: halve(4))
+
+
+def warm_up():
+    for stage in STAGES:
+        stage()
+
+
+def hold_back(gate):
+    """Have compilers leave `halve` until this file exists."""
+    waiting = f"[time.sleep(0.01) for _ in iter(lambda: os.path.exists({str(gate)!r}), True)]"
+    compilers._COMPILER = (
+        "import os, time; from interknap._runtime import native; now = native.compile_for; "
+        f"native.compile_for = lambda k, t: (k.__name__ == 'halve' and {waiting}, now(k, t)); "
+        + compilers._COMPILER
+    )
 
 
 def stand_in():
     """Have the full compile take these kernels, and return the list of what is logged."""
-    compilers._PROGRAM = compilers._PROGRAM.replace("interknap._engine.warm_up", __name__)
+    compilers._COMPILER = compilers._COMPILER.replace("interknap._engine.warm_up", __name__)
     policy._SECONDS_FOR_FEW = (0.5, 0.5)
     messages, handler = [], logging.Handler()
     handler.emit = lambda record: messages.append(record.getMessage())

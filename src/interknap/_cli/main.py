@@ -37,14 +37,16 @@ COMMANDS = [
 
 FAILED = 2
 CLOSED_PIPE = 141  # what a shell reports for other commands whose reader, such as `head`, has left
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # more than the imports of a short solve make
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     if argv is None:  # the process is ours
-        # Two costs that a short table would notice: threads for NumPy's linear algebra, of which
-        # we need none, and a last collection of everything that was imported.
+        # Costs that a short table would notice: threads for NumPy's linear algebra, of which we
+        # need none, and collections of everything that is imported, meanwhile and at the end.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # item names may be in any script

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -24,21 +25,14 @@ from interknap._engine.problem import Problem
 from interknap._engine.run import Run, Stop
 
 _PROFITS, _WEIGHTS, _COSTS = np.array([[9, 8, 7, 7, 5, 4], [3, 4, 5, 7, 6, 7], [5, 4, 4, 3, 2, 1]])
+_SMALL = Problem(_PROFITS, _WEIGHTS, _COSTS, 9, 6)
+_FALLING = np.arange(40, 0, -1)
 
 
-def warm_up() -> None:
-    warm_up_rows()  # first, since its kernel takes longest to compile
-    for bits in (0, 16, 32):  # one for each width of table entry
-        _attempt(_tables, Problem(_PROFITS << bits, _WEIGHTS, _COSTS, 9, 6))
-    for method in _planes, _counts:
-        _attempt(method, Problem(_PROFITS, _WEIGHTS, _COSTS, 9, 6))
-    weights = np.arange(40, 0, -1)
-    _attempt(_exact_fill, Problem(weights, weights, weights, 200, 100))
-
-
-def _attempt(method: Callable[[Run], object], problem: Problem) -> None:
-    with suppress(Stop):
-        method(Run(problem, Limits(threads=1)))
+def _attempt(problem: Problem, *methods: Callable[[Run], object]) -> None:
+    for method in methods:
+        with suppress(Stop):
+            method(Run(problem, Limits(threads=1)))
 
 
 def _take_a_step(run: Run, searches: Searches) -> None:
@@ -70,3 +64,15 @@ def _counts(run: Run) -> None:
 def _exact_fill(run: Run) -> None:
     reaches(run.problem, run.problem.capacity, run.check)
     SharedFill(run, fills(run.problem)[0]).search().advance(run.problem.capacity, 1)
+
+
+#: Each reaches kernels that a solve needs together. They are compiled in this order, the most
+#: often needed first, unless a solve is waiting for a later one.
+STAGES = (
+    partial(_attempt, _SMALL, _planes, _tables),
+    partial(_attempt, _SMALL._replace(profits=_PROFITS << 16), _tables),  # with wider entries
+    partial(_attempt, _SMALL, _counts),
+    partial(_attempt, Problem(_FALLING, _FALLING, _FALLING, 200, 100), _exact_fill),
+    partial(_attempt, _SMALL._replace(profits=_PROFITS << 32), _tables),
+    warm_up_rows,
+)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from decimal import Decimal
@@ -82,7 +83,8 @@ def total(wholes: Wholes, counts: Wholes | Sequence[int]) -> int:
 
 def as_sequence(values: object, field: str) -> Sequence[Any] | NDArray[Any]:
     """The entries in order, as a one-dimensional array if they came in one."""
-    if isinstance(values, np.ma.MaskedArray) and values.ndim == 1:
+    # Naming `np.ma` would import it, which takes as long as solving a short table.
+    if "numpy.ma" in sys.modules and isinstance(values, np.ma.MaskedArray) and values.ndim == 1:
         masks = np.ma.getmaskarray(values)
         return [None if masked else value for value, masked in zip(values.data, masks, strict=True)]
     if hasattr(values, "__array__"):

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
-from statistics import median_low
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -121,7 +120,8 @@ def _rounded_to_fit(
         math.ceil(Fraction(x) * profits.scale) * n for x, n in zip(numbers, counts, strict=True)
     )
     scale = profits.scale * 10 ** (len(str(MAX_TOTAL // max(largest, fall))) - 1)
-    middle = median_low([number for number in numbers if number] or [0])
+    ordered = sorted(number for number in numbers if number) or [0]
+    middle = ordered[(len(ordered) - 1) // 2]
     if fall > MAX_TOTAL or Fraction(middle) * scale < 10 ** (_LEAST_DIGITS - 1):
         raise _too_fine()
     kept = [Fraction(round(Fraction(number) * scale), scale) for number in numbers]

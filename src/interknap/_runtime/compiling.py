@@ -23,6 +23,8 @@ lock = RLock()
 # The seconds spent paused, and when the current pause began. One tuple, so reads are atomic.
 _pause: tuple[float, float | None] = (0.0, None)
 
+_is_timed = False
+
 if hasattr(os, "register_at_fork"):
     # A child forked while another thread holds the lock would wait for it for ever.
     os.register_at_fork(
@@ -42,6 +44,17 @@ def mode() -> str:
     if chosen not in (AUTO, ALWAYS, SINGLY, NEVER):
         raise InputError(f"INTERKNAP_COMPILE is {chosen!r}; use auto, always, singly or never")
     return chosen
+
+
+def expect_timing() -> None:
+    """Say that this process times its solves."""
+    global _is_timed
+    _is_timed = True
+
+
+def is_timed() -> bool:
+    """Then no kernel runs uncompiled, and a wait for one lasts until all are compiled."""
+    return _is_timed or mode() == ALWAYS
 
 
 def clock() -> float:

@@ -29,6 +29,14 @@ class Definition:
         """How the names of its files in the cache begin."""
         return f"{self.py_func.__name__}-{self.fingerprint}-"
 
+    @property
+    def parts(self) -> dict["Definition", int]:
+        """Itself and all that it calls, with the bytes of code that each has to compile."""
+        reached: list[Definition] = []
+        for _ in _describe(self, reached):
+            pass
+        return {each: len(each.py_func.__code__.co_code) for each in reached}
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the function's code, and of the functions and constants that it reaches.

@@ -9,6 +9,7 @@ from copy import copy
 from functools import partial
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
 import numpy as np
 from numba.core.caching import NullCache
@@ -21,7 +22,7 @@ from interknap._runtime.compiling import lock
 from interknap._runtime.definition import Definition
 
 #: Raise it with any change here that alters machine code, so that older files are not loaded.
-_REVISION = 1
+_REVISION = 2
 
 
 def _hold_compiler() -> None:
@@ -44,16 +45,53 @@ def subkernel_dispatcher(definition: Definition, options: dict[str, Any]) -> Any
     return dispatcher(definition, options | own)
 
 
-class _SubkernelCompiler(Compiler):  # type: ignore[misc]
-    """Stops short of machine code, since each caller gets a copy and makes its own.
+class _KernelCompiler(Compiler):  # type: ignore[misc]
+    """Optimises a kernel once, when all of its subkernels have been linked in.
 
-    That saves a tenth of the compile, and changes no kernel.
+    Numba would also optimise each function alone and again in each caller, and then the wrapper
+    that unpacks Python's arguments. That is a quarter of the compile, and makes no kernel faster.
     """
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        # Before llvmlite 0.45 there is no such pass, and Numba keeps its own ways.
+        if hasattr(llvm.create_new_module_pass_manager(), "add_sroa_pass"):
+            library = self.state.library = self.state.targetctx.codegen().create_library("kernel")
+            library.enable_object_caching()
+            library._optimize_functions = partial(_tidy, library._codegen)
+            library._optimize_final_module = partial(self._optimise, library)
+
+    @staticmethod
+    def _optimise(library: Any) -> None:
+        for function in library._final_module.functions:
+            if function.name.startswith("_ZN7cpython"):
+                function.add_function_attribute("noinline")
+                function.add_function_attribute("optnone")
+        builder = library._codegen._pass_builder()
+        builder.getModulePassManager().run(library._final_module, builder)
+
+
+def _tidy(codegen: Any, module: Any) -> None:
+    """Move variables from the stack to registers, which makes the code far shorter to copy."""
+    module.data_layout = codegen._data_layout
+    passes = llvm.create_new_module_pass_manager()
+    passes.add_sroa_pass()
+    passes.add_simplify_cfg_pass()
+    passes.add_aggressive_dce_pass()
+    passes.run(module, codegen._pass_builder())
+
+
+class _SubkernelCompiler(_KernelCompiler):
+    """Stops short of machine code, since each caller gets a copy and makes its own."""
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.state.targetctx = copy(self.state.targetctx)
         self.state.targetctx.get_executable = _finish_for_linking
+
+    @staticmethod
+    def _optimise(library: Any) -> None:
+        """Its callers will."""
 
 
 def _finish_for_linking(library: Any, descriptor: Any, environment: Any) -> object:
@@ -66,18 +104,23 @@ def kernel_dispatcher(
     definition: Definition,
     options: dict[str, Any],
     on_new_types: Callable[..., Any],
-    on_miss: Callable[[], None],
+    on_miss: Callable[[str], None],
 ) -> Any:
     """Numba's object for a kernel.
 
     For arguments of new types it calls `on_new_types` with a function that loads or compiles,
-    and that function calls `on_miss` before it compiles.
+    and that function calls `on_miss` with the name of the missing file before it compiles.
     """
-    made = dispatcher(definition, options)
+    made = dispatcher(definition, options | {"pipeline_class": _KernelCompiler})
     load_or_compile = made._compile_for_args
     made._cache = KernelCache(definition, options, on_miss)
     made._compile_for_args = lambda *values: on_new_types(partial(load_or_compile, *values))
     return made
+
+
+def file_name(made: Any, signature: Any) -> str:
+    """That of one signature of a `kernel_dispatcher`."""
+    return str(made._cache.file_name(signature, made.targetctx))
 
 
 def dispatcher(definition: Definition, options: dict[str, Any]) -> Any:
@@ -89,11 +132,11 @@ class KernelCache(NullCache):  # type: ignore[misc]
     """The cache of one kernel, with the interface that Numba's dispatcher calls."""
 
     def __init__(
-        self, definition: Definition, options: dict[str, Any], on_miss: Callable[[], None]
+        self, definition: Definition, options: dict[str, Any], on_miss: Callable[[str], None]
     ) -> None:
         self._definition, self._options, self._on_miss = definition, options, on_miss
 
-    def _file_name(self, signature: Any, context: Any) -> str:
+    def file_name(self, signature: Any, context: Any) -> str:
         key = (
             _REVISION,
             [each for each in self._options.items() if each[0] not in self._definition.options],
@@ -111,13 +154,13 @@ class KernelCache(NullCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         # Numba's cache would now import all of its compiler, and SciPy's BLAS. That takes longer
         # than most solves, and kernels, which never allocate, link to none of it.
-        if (content := cache.read(self._file_name(signature, context))) is not None:
+        if (content := cache.read(name := self.file_name(signature, context))) is not None:
             return CompileResult._rebuild(context, *pickle.loads(content))
-        self._on_miss()
+        self._on_miss(name)
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        cache.write(self._file_name(signature, compiled.target_context), dumps(compiled._reduce()))
+        cache.write(self.file_name(signature, compiled.target_context), dumps(compiled._reduce()))
 
 
 def _spelled(kind: Any) -> object:

@@ -23,6 +23,7 @@ from interknap._runtime.compiling import (
     AUTO,
     NEVER,
     InternalsChanged,
+    expect_timing,
     lock,
     log,
     mode,
@@ -105,7 +106,7 @@ class Kernel(Definition):
             _hurry_until = perf_counter() + _SECONDS_AFTER_CTRL_C
             raise
         self.call = entry
-        use_compiled()
+        _stay_compiled()
         return outcome
 
     def _call_uncompiled(self, arguments: tuple[Any, ...]) -> Any:
@@ -141,7 +142,12 @@ def expect_items(count: int) -> None:
 
 
 def use_compiled() -> None:
-    """Run no more kernels uncompiled in this process, as when solves are to be timed."""
+    """Run no more kernels uncompiled in this process, whose solves are to be timed."""
+    expect_timing()
+    _stay_compiled()
+
+
+def _stay_compiled() -> None:
     global _compiled_only
     with lock:
         _compiled_only, Team.solo = True, False

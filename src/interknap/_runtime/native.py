@@ -17,6 +17,7 @@ from interknap._runtime.compiling import (
     COMPILING,
     SINGLY,
     InternalsChanged,
+    is_timed,
     log,
     mode,
     paused_clock,
@@ -30,11 +31,11 @@ _CHANGED = (ImportError, AttributeError, LookupError, NameError, TypeError)
 
 _dispatchers: dict[Definition, Any] = {}
 _use_internals = True
-_tried_everything = False
+_waited_for: set[str] = set()  # files of the cache; if one is still missing, it is compiled here
 
 
 class _Missing(Exception):
-    """A kernel is not in the cache, and it is time to compile them all."""
+    """The cache has no file of this name."""
 
 
 def entry(kernel: Definition) -> Callable[..., Any]:
@@ -53,6 +54,13 @@ def types_of(kernel: Definition, arguments: tuple[Any, ...]) -> tuple[Any, ...]:
 def compile_for(kernel: Definition, types: tuple[Any, ...]) -> None:
     """Load or compile one signature, here and now."""
     _dispatcher(kernel).compile(types)
+
+
+def file_name(kernel: Definition, types: tuple[Any, ...]) -> str:
+    """That of one signature in the cache. This needs Numba's private parts."""
+    from interknap._runtime import internals
+
+    return internals.file_name(_dispatcher(kernel), types)
 
 
 def signatures(kernel: Definition) -> list[Any]:
@@ -87,19 +95,17 @@ def _private_dispatcher(definition: Definition) -> Any:
 
 def _prepare(load_or_compile: Callable[[], Any]) -> Any:
     """Load a signature, off the clock. The first that is missing has them all compiled."""
-    global _tried_everything
     with paused_clock():
         try:
-            with suppress(_Missing):
+            try:
                 return undisturbed(load_or_compile)
-            from interknap._runtime.compilers import compile_everything, turn_to_compile
+            except _Missing as missing:
+                name = str(missing)
+            from interknap._runtime.compilers import wait_for
 
             log.info(COMPILING)
-            with turn_to_compile():
-                with suppress(_Missing):  # another process may have done it meanwhile
-                    return undisturbed(load_or_compile)
-                compile_everything()
-            _tried_everything = True
+            wait_for(name, and_the_rest=is_timed())
+            _waited_for.add(name)
             return undisturbed(load_or_compile)
         except _CHANGED as error:
             if isinstance(error, NumbaError):  # the kernel is at fault
@@ -108,9 +114,9 @@ def _prepare(load_or_compile: Callable[[], Any]) -> Any:
             raise InternalsChanged from error
 
 
-def _note_miss() -> None:
-    if mode() != SINGLY and not _tried_everything:
-        raise _Missing
+def _note_miss(name: str) -> None:
+    if mode() != SINGLY and name not in _waited_for:
+        raise _Missing(name)
     log.info(COMPILING)
 
 

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import io
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from interknap._formats.files import size_limits
 from interknap._formats.files.parse_text import quote
 from interknap._formats.tables.cells import cell_text
-from interknap._formats.tables.formulas import Survey, survey
 from interknap._formats.tables.header import Columns, Row, find_header, fold
 from interknap._model.errors import InputError
 from interknap._model.notes import note
+
+if TYPE_CHECKING:
+    from interknap._formats.tables.formulas import Survey
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
@@ -51,7 +52,12 @@ def table_sheet(data: bytes, sheet: str | None, columns: Columns) -> tuple[str, 
 
 def sheets(data: bytes, wanted: str | None = None) -> dict[str, Sheet]:
     """The sheet that is wanted, or else each visible one, by title."""
+    # Imported late, since every file is asked whether it is a workbook, and few are.
+    import zipfile
+
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    from interknap._formats.tables.formulas import Survey, survey
 
     with _damage_as_input_error(data):
         archive = None if data.startswith(_COMPOUND) else zipfile.ZipFile(io.BytesIO(data))
