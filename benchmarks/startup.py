@@ -8,13 +8,14 @@ import sys
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from time import perf_counter
+from time import perf_counter, sleep
 
 import numpy as np
 from common import print_machine, section
 
 import interknap
 from interknap._example import BUDGET, CAPACITY, TABLE
+from interknap._runtime.locks import try_lock
 
 ROWS = 15
 FAMILIES = ("cclw", "denegre", "trs", "fms-3", "fms-6", "fms-9", "stress-concave")
@@ -26,6 +27,15 @@ def timed(arguments, cache):
     subprocess.run(
         [sys.executable, *map(str, arguments)], env=environment, check=True, stdout=subprocess.PIPE
     )
+    return perf_counter() - start
+
+
+def rest_of_the_compile(cache):
+    """The seconds until the compilers that a solve has left behind are done."""
+    start = perf_counter()
+    with open(cache / "compiling.lock", "ab") as stream:
+        while not try_lock(stream):
+            sleep(0.05)
     return perf_counter() - start
 
 
@@ -87,11 +97,16 @@ def main():
             row("the example's table, empty cache", example, 2.0, empty=True),
             row(f"{short}, empty cache", tables, 2.0, empty=True),
             row(f"{label}, empty cache (one run)", [solve(large)], 15.0),
+            [
+                "the rest of that compile, in the background",
+                *[rest_of_the_compile(cache)] * 2,
+                None,
+            ],
         ]
         kernels = set(cache.iterdir())
         rows += [
             row("the example's table, later", example, 0.4),
-            row(f"{short}, later", tables, 0.4),
+            row(f"{short}, later", tables * args.repeats, 0.4),
             row(f"{label}, later", [solve(large)] * args.repeats, None),
             row("interknap --help", [["-m", "interknap", "--help"]] * args.repeats, 0.3),
             row("import interknap", [["-c", "import interknap"]] * args.repeats, 0.3),

@@ -16,7 +16,6 @@ from interknap._model.instance import Instance, Scaled, scaled_of
 from interknap._model.numbers import unscale
 from interknap._model.options import check_options
 from interknap._model.result import Number, PhaseSeconds, Progress, Result, Stats, Status
-from interknap._neighbours import solve_neighbour
 
 
 def solve(
@@ -97,7 +96,12 @@ def solve_scaled(
     check_options(method, time_limit, gap, threads, memory_limit)
     check_callback(on_progress)
     is_plain = scaled.deviations is None and not scaled.has_more_rows
-    solver = _solve_plain if is_plain else solve_neighbour
+    if is_plain:
+        solver = _solve_plain
+    else:  # imported late, as a short table would notice it
+        from interknap._neighbours import solve_neighbour
+
+        solver = solve_neighbour
     chosen = partial(solver, method=method, gap=gap, threads=threads, memory_limit=memory_limit)
     if is_plain and (scaled.never or scaled.always):
         chosen = partial(solve_forced, solve=chosen)
