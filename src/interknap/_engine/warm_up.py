@@ -14,6 +14,7 @@ from interknap._engine.parts.blockings.rounding import least_linear
 from interknap._engine.parts.fill.cases import fills
 from interknap._engine.parts.fill.proofs import reaches
 from interknap._engine.parts.fill.search import SharedFill
+from interknap._engine.parts.knapsack.backtracking import backtrack
 from interknap._engine.parts.knapsack.exact import best_packing
 from interknap._engine.parts.linear.lp import lp_test, relax
 from interknap._engine.parts.search.rounds import Searches
@@ -36,7 +37,7 @@ def _attempt(problem: Problem, *methods: Callable[[Run], object]) -> None:
 
 
 def _take_a_step(run: Run, searches: Searches) -> None:
-    next(filter(None, searches)).advance(run.cutoff, 1)
+    next(filter(None, searches)).advance(run.cutoff)
 
 
 def _tables(run: Run) -> None:
@@ -59,11 +60,12 @@ def _counts(run: Run) -> None:
     _take_a_step(run, counts.searches(run.cutoff))
     copies = np.ones(200, np.int64)  # enough for the knapsack to bundle them
     best_packing(Problem(copies, copies, copies, 1, 0), copies == 0, run.limits)
+    backtrack(run.problem, _COSTS, _COSTS.copy(), _COSTS.copy(), 1, 1)
 
 
 def _exact_fill(run: Run) -> None:
     reaches(run.problem, run.problem.capacity, run.check)
-    SharedFill(run, fills(run.problem)[0]).search().advance(run.problem.capacity, 1)
+    SharedFill(run, fills(run.problem)[0]).search().advance(run.problem.capacity)
 
 
 #: Each reaches kernels that a solve needs together. They are compiled in this order, the most

@@ -15,7 +15,6 @@ from interknap._engine.parts.copies import search
 from interknap._engine.parts.copies.boxes import LEAST, MOST, critical_kind, shrink
 from interknap._engine.parts.copies.filling import filling_loss
 from interknap._engine.parts.copies.kinds import count_kinds
-from interknap._engine.parts.copies.residues import reaches
 from interknap._engine.parts.search.rounds import Round
 from interknap._engine.presolve import presolve
 from interknap._model.instance import Scaled
@@ -65,36 +64,19 @@ def test_a_box_keeps_every_live_blocking_of_its_critical_kind():
                 for counts, value in live:
                     assert bound <= value and (box[LEAST] <= counts).all(), seed
                     assert (counts <= box[MOST]).all(), seed
-                loss = filling_loss(new_run(problem), kinds, critical, box)
+                loss = filling_loss(new_run(problem), kinds, critical, box, [16, 1000][seed % 2])
                 filled += loss < critical.loss
                 critical = critical._replace(loss=loss)
             shrunk += box[LEAST].any()
     assert min(shrunk, filled) > 30
 
 
-def test_residues_find_only_packings_that_exist_and_most_of_the_best():
-    found = 0
-    for seed in range(300):
-        _, kinds, outcomes = stock(seed)
-        for counts, value in outcomes[:: 1 + len(outcomes) // 4]:
-            left, scratch = kinds.copies - counts, np.empty((2, 30))
-            assert not reaches(kinds.problem, left, scratch, value + 1)[0], seed
-            is_reached, work = reaches(kinds.problem, left, scratch, value)
-            found += is_reached and work > 2 * 30 + kinds.problem.weights.max()
-    assert found > 50
-
-
-@pytest.mark.parametrize(("threads", "reach", "work"), [(1, 7, 0), (3, 0, 0), (1, 7, 10**9)])
-def test_the_search_on_counts_proves_the_optimum(splits, monkeypatch, threads, reach, work):
+@pytest.mark.parametrize(
+    ("threads", "reach", "steps"), [(1, 7, 0), (3, 0, 0), (1, 7, 1), (2, 7, 30)]
+)
+def test_the_search_on_counts_proves_the_optimum(splits, monkeypatch, threads, reach, steps):
     monkeypatch.setattr(search.CountSearch.__init__, "__defaults__", (reach,))
-    advance = search.CountSearch.advance
-
-    def after_a_reply_of_that_work(self, *arguments):
-        """A dear reply makes the search try residues first."""
-        self.core.progress["work"] = work
-        return advance(self, *arguments)
-
-    monkeypatch.setattr(search.CountSearch, "advance", after_a_reply_of_that_work)
+    monkeypatch.setattr(search, "_STEPS_FOR_A_UNIT", steps)
 
     def method(run):
         boxes = CountBoxes(run, solve_greedy(run))

@@ -12,8 +12,9 @@ from interknap._model.instance import Scaled
 
 
 @pytest.mark.parametrize("steps", [500_000, 5])
-def test_a_knapsack_over_bundles_is_the_knapsack_over_copies(monkeypatch, steps):
-    """With few steps for a first attempt, packings within a growing reach are tried too."""
+@pytest.mark.parametrize("backtracking", [20, 10**6])
+def test_a_knapsack_over_bundles_is_the_knapsack_over_copies(monkeypatch, steps, backtracking):
+    """With few steps at first, backtracking is tried too, and then packings of growing reach."""
     reaches, pack_counts = set(), exact._pack_counts
 
     def watched(kinds, counts, limits, effort, reach, *rest):
@@ -22,6 +23,7 @@ def test_a_knapsack_over_bundles_is_the_knapsack_over_copies(monkeypatch, steps)
 
     for name, value in {"_FEWEST_TO_BUNDLE": 1, "_LONG_RUN": 1, "_SLICE": steps}.items():
         monkeypatch.setattr(exact, name, value)
+    monkeypatch.setattr(exact, "_BACKTRACKING", backtracking)
     monkeypatch.setattr(exact, "_pack_counts", watched)
     for seed in range(200):
         rng = random.Random(seed)
@@ -36,4 +38,4 @@ def test_a_knapsack_over_bundles_is_the_knapsack_over_copies(monkeypatch, steps)
         assert is_exact and value == exhaustive.best_reply(*lists, problem.capacity), seed
         assert value == problem.profits @ packed and problem.weights @ packed <= problem.capacity
         assert not (packed & blocked).any()
-    assert (3 in reaches) == (steps == 5)
+    assert (3 in reaches) == (steps == 5 and backtracking == 20)

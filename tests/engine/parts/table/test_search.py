@@ -114,6 +114,11 @@ def test_merging_loses_no_live_blocking_across_threads_and_rounds(monkeypatch, s
     assert sum(merges) > 30 and splits
 
 
+def take_a_step(search, target):
+    search.tally["allowed"] = 1
+    return search.advance(target)
+
+
 def test_what_a_search_remembers_while_it_gives_subtrees_away_hides_nothing_later(merges):
     given = 0
     for case in cases(""):
@@ -121,7 +126,7 @@ def test_what_a_search_remembers_while_it_gives_subtrees_away_hides_nothing_late
             run = Witness(case.problem, 2)
             shared = shared_table(run, exact_grid(case.problem), target, 3, greedy_table=True)
             first = shared.from_root()
-            while (outcome := first.advance(target, 1)) != rounds.EXHAUSTED:
+            while (outcome := take_a_step(first, target)) != rounds.EXHAUSTED:
                 first.report(run, outcome)
                 if helper := first.split(target):  # which never searches
                     shared.workspaces.free.append(helper.workspace)

@@ -5,6 +5,7 @@ docs/algorithm.md: "Copies".
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from interknap._engine.run import Run
 
 _KIND_WORK, _SHRINK_WORK, _SEARCH_WORK = 150, 50_000, 100_000
 _MOST_KINDS = 30_000  # each node takes a pass over them
+# The swaps with which a leftover is filled, and the work of finding them. Two kinds of one ratio
+# fill any room, but may need as many swaps as a copy weighs.
+_FILLINGS = ((16, 0), (1000, 5e7))
 _WORTHWHILE = 0.8  # a loss must fall to this share for the box to be shrunk again
 
 
@@ -43,27 +47,28 @@ class CountBoxes:
         return self._kinds is not None
 
     def candidates(self) -> Iterator[Candidate]:
-        yield Candidate("boxes", 0, self._build)
+        for swaps, work in _FILLINGS:
+            yield Candidate(swaps, work, partial(self._build, swaps))
 
-    def _build(self) -> None:
+    def _build(self, swaps: int) -> None:
         run, kinds = self._run, count_kinds(self._run.problem)
         whole = np.stack([0 * kinds.blockable, kinds.blockable])
+        boxes: list[tuple[float, CriticalKind, Ints]] = []
         run.enter("planes")
         criticals = critical_items_below(self._relaxation, run.cutoff)
         for kind in np.unique(np.searchsorted(kinds.starts, criticals, side="right") - 1).tolist():
             run.check()
             run.work += _KIND_WORK * kinds.copies.size
-            self._boxes += self._narrowed(kinds, critical_kind(kinds, kind), whole.copy())
-            depth = max((stack_size(box) for _, _, box in self._boxes[-1:]), default=0)
-            if not run.fits(whole.nbytes * (2 * len(self._boxes) + depth * run.threads)):
-                self._boxes = []
+            boxes += self._narrowed(kinds, critical_kind(kinds, kind), whole.copy(), swaps)
+            depth = max((stack_size(box) for _, _, box in boxes[-1:]), default=0)
+            count = 2 * len(boxes) + len(self._boxes) + depth * run.threads
+            if not run.fits(whole.nbytes * count):
                 return
-        self._boxes.sort(key=lambda each: each[0])
-        self._kinds = kinds
+        self._kinds, self._boxes = kinds, sorted(boxes, key=lambda each: each[0])
         run.note_root(min([run.cutoff, *(math.ceil(bound) for bound, _, _ in self._boxes)]))
 
     def _narrowed(
-        self, kinds: Kinds, critical: CriticalKind, box: Ints
+        self, kinds: Kinds, critical: CriticalKind, box: Ints, swaps: int
     ) -> list[tuple[float, CriticalKind, Ints]]:
         """A smaller box has more sure copies, so filling loses less, and it shrinks again."""
         run, most, last = self._run, float(self._run.cutoff - 1), math.inf
@@ -72,7 +77,7 @@ class CountBoxes:
             if critical.loss >= _WORTHWHILE * last:
                 return [(bound, critical, box)]
             last = critical.loss
-            critical = critical._replace(loss=filling_loss(run, kinds, critical, box))
+            critical = critical._replace(loss=filling_loss(run, kinds, critical, box, swaps))
         return []
 
     def searches(self, target: int) -> Searches:

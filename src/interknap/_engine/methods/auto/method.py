@@ -16,17 +16,24 @@ from interknap._engine.methods.greedy import solve_greedy
 from interknap._engine.parts.blockings.rounding import least_linear
 from interknap._engine.parts.fill.cases import fills
 from interknap._engine.parts.linear.lp import Relaxation
+from interknap._engine.problem import Problem
 from interknap._engine.run import Run
 
 # Copies of a kind, on average. With fewer, counts are no help; with more, a tail holds one kind.
 _SOME_COPIES, _MANY_COPIES = 4, 40
+_FEW_KINDS = 6  # with many copies of so few, counts beat the method for exact fills
 
 
 def solve_auto(run: Run) -> None:
     relaxation = solve_greedy(run)
-    if cases := fills(run.problem):
+    if (cases := fills(run.problem)) and not _has_few_kinds(run.problem):
         solve_fill(run, cases)
     schedule_families(run, relaxation)
+
+
+def _has_few_kinds(problem: Problem) -> bool:
+    copies = copies_for_each_kind(problem)
+    return copies >= _MANY_COPIES and problem.profits.size < (_FEW_KINDS + 1) * copies
 
 
 def schedule_families(run: Run, relaxation: Relaxation) -> None:

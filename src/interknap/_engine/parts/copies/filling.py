@@ -11,11 +11,14 @@ from interknap._engine.problem import Ints
 from interknap._engine.run import Run
 
 _KINDS = 10  # on each side of the critical one; those that lose least nearly always suffice
-_ROOM_ITEMS, _MOST_ROOM = 16, 1 << 17  # the room that swaps may gather
+_MOST_ROOM = 1 << 17  # that swaps may gather; a pass over more would take longer than branching
 
 
-def filling_loss(run: Run, kinds: Kinds, critical: CriticalKind, box: Ints) -> float:
-    """A bound, for the blockings of a box, on the shortfall from the linear packing."""
+def filling_loss(run: Run, kinds: Kinds, critical: CriticalKind, box: Ints, swaps: int) -> float:
+    """A bound, for the blockings of a box, on the shortfall from the linear packing.
+
+    It may gather the room of so many `swaps`.
+    """
     profits, weights, _, capacity, _ = kinds.problem
     kind, weight = critical.kind, int(weights[critical.kind])
     sure, possible = kinds.copies - box[MOST], kinds.copies - box[LEAST]
@@ -30,7 +33,7 @@ def filling_loss(run: Run, kinds: Kinds, critical: CriticalKind, box: Ints) -> f
     order = np.argsort(losses, kind="stable")
     order = order[(losses[order] < critical.loss) & (weights[order] > 0)]
     dropped, added = (order[counts[order] > 0][:_KINDS] for counts in (drops, adds))
-    rooms = min(_MOST_ROOM, _ROOM_ITEMS * int(weights[[kind, *dropped, *added]].max()))
+    rooms = min(_MOST_ROOM, swaps * int(weights[[kind, *dropped, *added]].max()))
     if rooms < 2 * weight or not run.fits(16 * rooms):
         return critical.loss
     gains = np.zeros(rooms, np.int64)  # for each room, from the swaps so far; drops are made first

@@ -9,11 +9,11 @@ import numpy as np
 
 from interknap._engine.parts.copies.boxes import LEAST, MOST, CriticalKind, shrink
 from interknap._engine.parts.copies.kinds import Kinds, first_copies
-from interknap._engine.parts.copies.residues import MOST_RESIDUES, reaches
+from interknap._engine.parts.knapsack.backtracking import FOUND, OUT_OF_STEPS, backtrack
 from interknap._engine.parts.knapsack.bundles import Bundles, bundle, new_bundles
 from interknap._engine.parts.knapsack.core import STEP_WORK, Core, refutes, trace
 from interknap._engine.parts.search.rounds import AT_LEAF, EXHAUSTED, PAUSED, Search
-from interknap._engine.problem import Floats, Ints, Mask, Problem, Records, record_type
+from interknap._engine.problem import Ints, Mask, Problem, Records, record_type
 from interknap._engine.run import Run
 from interknap._runtime.kernel import inlined, kernel, subkernel, wide
 
@@ -21,7 +21,9 @@ from interknap._runtime.kernel import inlined, kernel, subkernel, wide
 _STATE = record_type("boxes", "has_reply", "reach")
 _FIRST_REACH = 7  # three bundles of a kind; it doubles whenever it proves too short
 _KIND_WORK = 15  # at each node
-_RESIDUE_WORK = 30  # for each residue, in a search that takes most of its passes
+# Backtracking gets so many steps for each unit of the largest weight, which finds most exact fills.
+_STEPS_FOR_A_UNIT, _MOST_STEPS = 30, 1_000_000
+_BACKTRACK_WORK = 5  # for each step
 
 
 class _Replies(NamedTuple):
@@ -30,7 +32,8 @@ class _Replies(NamedTuple):
     bundles: Bundles
     none: Mask  # for each bundle
     chosen: Mask
-    losses: Floats
+    divisors: Ints
+    steps: int  # for backtracking
 
 
 def stack_size(box: Ints) -> int:
@@ -49,13 +52,14 @@ class CountSearch(Search):
         self._stack[0] = box
         self._state = np.array([(1, 0, reach)], _STATE)
         none, chosen = np.zeros((2, bundles.sizes.size), np.bool_)
-        losses = np.empty((2, min(MOST_RESIDUES, kinds.problem.weights.max())))
-        self._replies = _Replies(box[0].copy(), box[0].copy(), bundles, none, chosen, losses)
+        left, packed, divisors = np.zeros((3, box.shape[1]), np.int64)
+        steps = min(_MOST_STEPS, _STEPS_FOR_A_UNIT * int(kinds.problem.weights.max()))
+        self._replies = _Replies(left, packed, bundles, none, chosen, divisors, steps)
 
-    def advance(self, target: int, work: int) -> int:
+    def advance(self, target: int) -> int:
         return _explore(
             *(self._kinds, self._critical, self._stack, self._replies, self.core),
-            *(self._state, self.tally, target, work),
+            *(self._state, self.tally, target),
         )
 
     def settle(self, run: Run) -> None:
@@ -89,11 +93,17 @@ def _reply(
     profits, weights, _, capacity, _ = kinds.problem
     for kind in range(counts.size):
         replies.left[kind] = kinds.copies[kind] - counts[kind]
+    outcome, steps = backtrack(
+        kinds.problem, replies.left, replies.packed, replies.divisors, target, replies.steps
+    )
+    tally[0]["leaves"] += 1
+    tally[0]["work"] += _BACKTRACK_WORK * steps
+    if outcome != OUT_OF_STEPS:
+        return bool(outcome == FOUND)
     out = replies.bundles
     size, earned, load = bundle(profits, weights, replies.left, capacity, reach, out)
     knapsack = Problem(out.profits[:size], out.weights[:size], out.sizes[:size], capacity - load, 0)
     found = refutes(knapsack, replies.none[:size], core, max(0, target - earned))
-    tally[0]["leaves"] += 1
     tally[0]["work"] += STEP_WORK * (core.progress[0]["work"] + size)
     if found:
         trace(replies.none[:size], core, replies.chosen[:size])
@@ -102,47 +112,6 @@ def _reply(
         for index in range(size):
             replies.packed[out.kinds[index]] += out.sizes[index] * replies.chosen[index]
     return found
-
-
-@inlined
-def _residues_are_quicker(replies: _Replies, core: Core) -> bool:
-    """Than the last reply, which is slow where profits equal large weights."""
-    modulus = replies.losses.shape[1]
-    return bool(
-        modulus < MOST_RESIDUES and STEP_WORK * core.progress[0]["work"] > _RESIDUE_WORK * modulus
-    )
-
-
-@subkernel
-def _residues_reach(
-    kinds: Kinds, counts: Ints, replies: _Replies, tally: Records, target: int
-) -> bool:
-    for kind in range(counts.size):
-        replies.left[kind] = kinds.copies[kind] - counts[kind]
-    found, work = reaches(kinds.problem, replies.left, replies.losses, target)
-    tally[0]["work"] += work
-    return found
-
-
-@inlined
-def _sure_copies_reach(
-    kinds: Kinds, box: Ints, replies: _Replies, core: Core, tally: Records, target: int
-) -> bool:
-    return (
-        not _residues_are_quicker(replies, core)
-        and _reply(kinds, box[MOST], replies, core, wide(_FIRST_REACH), tally, target)
-    ) or _residues_reach(kinds, box[MOST], replies, tally, target)
-
-
-@inlined
-def _widest(kinds: Kinds, box: Ints) -> int:
-    """The kind with the most profit undecided, or -1 if the box is one blocking."""
-    chosen, most = -1, 0
-    for kind in range(box.shape[1]):
-        undecided = (box[MOST, kind] - box[LEAST, kind]) * kinds.problem.profits[kind]
-        if undecided > most:
-            chosen, most = kind, undecided
-    return chosen
 
 
 @inlined
@@ -165,16 +134,15 @@ def _linear_reply(kinds: Kinds, box: Ints) -> tuple[float, int]:
 
 
 @inlined
-def _most_exposed(kinds: Kinds, box: Ints, packed: Ints) -> int:
-    """The kind of which the box can take the most profit from a reply, or -1 if there is none."""
-    chosen, most = -1, 0
+def _kind_to_halve(kinds: Kinds, box: Ints, packed: Ints) -> int:
+    """The one with the most profit undecided, or -1 if the box can take nothing from a reply."""
+    chosen, most, is_exposed = -1, 0, False
     for kind in range(packed.size):
-        exposed = (packed[kind] + box[MOST, kind] - kinds.copies[kind]) * kinds.problem.profits[
-            kind
-        ]
-        if exposed > most:
-            chosen, most = kind, exposed
-    return chosen
+        is_exposed |= packed[kind] + box[MOST, kind] > kinds.copies[kind]
+        undecided = (box[MOST, kind] - box[LEAST, kind]) * kinds.problem.profits[kind]
+        if undecided > most:
+            chosen, most = kind, undecided
+    return chosen if is_exposed else -1
 
 
 @inlined
@@ -196,32 +164,25 @@ def _explore(
     state: Records,
     tally: Records,
     target: int,
-    work: int,
 ) -> int:
     at, costs = state[0], kinds.problem.costs
-    while tally[0]["work"] < work and at["boxes"] > 0:
+    while tally[0]["work"] < tally[0]["allowed"] and at["boxes"] > 0:
         top = at["boxes"] - 1
         box, kind, more_first = stack[top], -1, True
         if at["has_reply"]:  # to the least counts; it closes every box that cannot touch it
-            at["has_reply"], kind = 0, _most_exposed(kinds, box, replies.packed)
+            at["has_reply"], kind = 0, _kind_to_halve(kinds, box, replies.packed)
         else:
             tally[0]["nodes"] += 1
             tally[0]["work"] += _KIND_WORK * costs.size + 50
             bound, price = shrink(kinds, critical, box, float(target - 1))
             if bound <= float(target - 1):
                 linear, kind = _linear_reply(kinds, box)
-                if linear >= target and _sure_copies_reach(
-                    kinds, box, replies, core, tally, target
+                if linear >= target and _reply(
+                    kinds, box[MOST], replies, core, wide(_FIRST_REACH), tally, target
                 ):
                     kind = -1
                 elif kind >= 0:
                     more_first = critical.surplus[kind] >= price * costs[kind] * (1 - 1e-9)
-                elif (
-                    _residues_are_quicker(replies, core)
-                    and _widest(kinds, box) >= 0
-                    and _residues_reach(kinds, box[LEAST], replies, tally, target)
-                ):
-                    kind = _widest(kinds, box)
                 else:
                     at["has_reply"] = 1
                     if not _reply(kinds, box[LEAST], replies, core, at["reach"], tally, target):

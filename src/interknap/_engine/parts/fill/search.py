@@ -67,12 +67,12 @@ class FillSearch(Search):
         self._place, self._game = shared.idle.pop()
         self._place.state["depth"] = self._place.state["floor"] = floor
 
-    def advance(self, target: int, work: int) -> int:
+    def advance(self, target: int) -> int:
         fill, place = self._shared.fill, self._place
         # What was ruled out for a higher target stays ruled out, so the place goes on where it is.
         if target != self._target and not self._retrace(target):
             raise OutOfRoom
-        outcome = explore(fill.classes, self._shared.branching, self._game, place, self.tally, work)
+        outcome = explore(fill.classes, self._shared.branching, self._game, place, self.tally)
         if outcome == OUT_OF_ROOM:
             raise OutOfRoom
         return outcome

@@ -149,11 +149,10 @@ def explore(
     game: BudgetGame,
     place: Place,
     tally: Records,
-    work: int,
 ) -> int:
-    """Go on for about so much `work`. `AT_LEAF`, the place stands on the blocking."""
+    """Go on for as long as the tally allows. `AT_LEAF`, the place stands on the blocking."""
     state, capacity = place.state[0], branching.capacity
-    while tally[0]["work"] < work:
+    while tally[0]["work"] < tally[0]["allowed"]:
         tally[0]["nodes"] += 1
         level, budget = state["level"], state["budget"]
         cover = place.covers[place.ends[level] : place.ends[level + 1]]

@@ -10,6 +10,7 @@ import numpy as np
 
 from interknap._engine.limits import Limits
 from interknap._engine.parts.knapsack import core as kernels
+from interknap._engine.parts.knapsack.backtracking import FOUND, NONE_LEFT, backtrack
 from interknap._engine.parts.knapsack.bundles import bundle, new_bundles
 from interknap._engine.parts.knapsack.ceiling import (
     cardinality_ceilings,
@@ -25,6 +26,8 @@ _MOST_STATES = 1 << 23  # one step over more would overrun a time limit
 _HARD, _HARD_FOR_EACH = 200_000, 400  # work past which pairing, then the dearer bound, pays
 _FEWEST_TO_BUNDLE, _LONG_RUN = 200, 24  # items, and copies of one; fewer are quick anyway
 _REACH_EFFORT = 20 * _SLICE  # for a try near the greedy packing, which may well fail
+_BACKTRACKING = 4 * _SLICE  # steps, enough to fill exactly with weights of five digits
+_CALL_STEPS = 2000  # that take as long as the Python around one call
 _HUGE = 1 << 62  # above any total of profits
 _MOST_COUNTED = 30_000  # items; that bound sorts them many times
 
@@ -60,6 +63,9 @@ def _pack_copies(
     kinds = problem._replace(profits=problem.profits[starts], weights=problem.weights[starts])
     value, packed, exact = _pack_counts(kinds, counts, limits, min(effort, _SLICE), blocked.size)
     if not exact and effort > _SLICE:
+        packed, exact = _improved(kinds, counts, packed, limits)
+        value = int(kinds.profits @ packed) if exact else value
+    if not exact and effort > _SLICE:
         # Kinds of nearly one ratio fill best with a few changes each, which the core tries last.
         ceiling, reach = residue_ceiling(problem.profits[~blocked], value), 1
         while kinds.profits @ packed < ceiling and reach < counts.max() and not limits.expired():
@@ -78,6 +84,21 @@ def _pack_copies(
     ends = np.repeat(before[starts] + packed, np.diff(starts, append=blocked.size))
     limits.knapsack_steps += 2 * blocked.size
     return Reply(value, ~blocked & (before[:-1] < ends), exact)
+
+
+def _improved(kinds: Problem, counts: Ints, packed: Ints, limits: Limits) -> tuple[Ints, bool]:
+    """A packing that is no worse, from a little backtracking, and whether it is proved best."""
+    other, divisors = np.empty((2, counts.size), np.int64)
+    left = _BACKTRACKING
+    while left > 0 and not limits.expired():
+        outcome, steps = backtrack(
+            kinds, counts, other, divisors, int(kinds.profits @ packed) + 1, left
+        )
+        limits.knapsack_steps += steps
+        if outcome != FOUND:
+            return packed, outcome == NONE_LEFT
+        packed, left = other.copy(), left - steps - _CALL_STEPS
+    return packed, False
 
 
 def _pack_counts(

@@ -38,10 +38,10 @@ class PlaneSearch(Search):
         later = np.arange(head.critical + 1, problem.profits.size)
         return cls(problem, head, new_leaves(problem, later, head.blocked.copy()))
 
-    def advance(self, target: int, work: int) -> int:
+    def advance(self, target: int) -> int:
         return _explore(
             *(self._problem, self._head, self._nodes, self._leaves, self.core),
-            *(self._state, self.tally, target, work),
+            *(self._state, self.tally, target),
         )
 
     def settle(self, run: Run) -> None:
@@ -71,11 +71,10 @@ def _next_head(
     state: Records,
     tally: Records,
     most: float,
-    work: int,
 ) -> None:
     """Move on to the next complete choice of earlier items whose plane is at most `most`."""
     level, visited, heaviest = state[0]["level"], 0, problem.weights[head.critical]
-    while visited * _NODE_WORK < work and level >= 0:
+    while tally[0]["work"] + visited * _NODE_WORK < tally[0]["allowed"] and level >= 0:
         node, here = nodes[level], head.levels[level]
         budget, room, tried = node["budget"], node["room"], node["tried"]
         if tried == 2:
@@ -123,16 +122,14 @@ def _explore(
     state: Records,
     tally: Records,
     target: int,
-    work: int,
 ) -> int:
     at = state[0]
-    while tally[0]["work"] < work and at["level"] >= 0:
+    while tally[0]["work"] < tally[0]["allowed"] and at["level"] >= 0:
         if at["is_in_leaves"]:
             outcome = try_leaves(problem, leaves, core, tally, target)
             if outcome == leaf_search.NEEDS_SETTLING:
                 return AT_LEAF
             at["is_in_leaves"] = outcome != leaf_search.ALL_TRIED
         else:
-            left = work - tally[0]["work"]
-            _next_head(problem, head, nodes, leaves, state, tally, float(target - 1), left)
+            _next_head(problem, head, nodes, leaves, state, tally, float(target - 1))
     return PAUSED if at["level"] >= 0 else EXHAUSTED

@@ -11,10 +11,12 @@ from interknap._engine.run import Run
 
 # What ends a search's slice.
 EXHAUSTED, PAUSED, AT_LEAF = range(3)
-#: What a search did in one slice.
-TALLY = record_type("nodes", "leaves", "memo_look_ups", "merged", "work")
+#: What a search did in one slice, which lasts until its `work` reaches `allowed`. Another thread
+#: may lower that at any time. Whether and when a kernel sees this changes only where it pauses.
+TALLY = record_type("nodes", "leaves", "memo_look_ups", "merged", "work", "allowed")
 
 _FIRST_SLICE, _SLICE = 100_000, 5_000_000  # work; short at first, as most rounds are
+_LEAST_SLICE = 500_000  # a few times what it costs to start and end one on two threads
 _SLICE_WORK = 20_000  # the Python around one slice
 _FIRST_STATES, _MOST_STATES = 2048, 1 << 17  # for the quick knapsack at a leaf
 
@@ -27,8 +29,8 @@ class Search(ABC):
         self.core = new_core(items, _FIRST_STATES)
 
     @abstractmethod
-    def advance(self, target: int, work: int) -> int:
-        """Search for a while. It may run on any thread."""
+    def advance(self, target: int) -> int:
+        """Search for as long as the tally allows. It may run on any thread."""
 
     @abstractmethod
     def settle(self, run: Run) -> None:
@@ -40,7 +42,7 @@ class Search(ABC):
 
     def report(self, run: Run, outcome: int) -> int:
         """Pass a slice's results to the run, and return the work that it did."""
-        nodes, leaves, _, _, work = self.tally[0].tolist()
+        nodes, leaves, _, _, work, _ = self.tally[0].tolist()
         self.tally.fill(0)
         run.nodes += nodes
         run.leaves += leaves
@@ -96,14 +98,21 @@ class Round:
 
     def _search(self) -> None:
         run = self._run
+        for search in self._active:
+            search.tally["allowed"] = min(_SLICE, _FIRST_SLICE + self.work)
         outcomes = run.limits.team.map(self._advance, self._active)
         pairs = list(zip(self._active, outcomes, strict=True))
-        longest = max([search.report(run, outcome) for search, outcome in pairs])
-        run.work += longest
+        for search, outcome in pairs:
+            work = search.report(run, outcome)
+            run.work += work
         self._active = [search for search, outcome in pairs if outcome != EXHAUSTED]
 
     def _advance(self, search: Search) -> int:
-        return search.advance(self.target, min(_SLICE, _FIRST_SLICE + self.work))
+        """The first search to stop ends the slice for all, so that no thread waits for long."""
+        outcome = search.advance(self.target)
+        for each in self._active:
+            each.tally["allowed"] = min(_LEAST_SLICE, each.tally["allowed"][0])
+        return outcome
 
     def _recruit(self, wanted: int) -> bool:
         """Return whether a slice of search is next."""

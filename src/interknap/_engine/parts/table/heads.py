@@ -83,13 +83,12 @@ def next_head(
     blocked: Mask,
     tally: Records,
     target: int,
-    work: int,
 ) -> int:
     """Move on to a head with which the table's entry stays below the target."""
     flips, at = heads.flips, heads.boundary[0]
     depth, most = state[0]["frame"], float(target - 1)
     visited, spent, outcome = 0, tally[0]["work"], GOING_ON
-    while spent < work and outcome == GOING_ON:
+    while spent < tally[0]["allowed"] and outcome == GOING_ON:
         frame = frames[depth]
         index = frame["next"]
         if index >= frame["flip"] or frame["bound"] + flips[index]["regret"] > most:

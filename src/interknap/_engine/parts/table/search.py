@@ -127,19 +127,19 @@ class TableSearch(Search):
     def _merging(self) -> bool:
         return self._shared.workspaces.merging and self.workspace.merging_pays
 
-    def advance(self, target: int, work: int) -> int:
+    def advance(self, target: int) -> int:
         shared, own = self._shared, self.workspace
         return _explore(
             *(shared.exact, own.table, shared.levels, own.path, own.memo, self._merging),
             *(self._heads, self._frames, self._leaves, self.core, self.state, self.tally),
-            *(target, work),
+            target,
         )
 
     def settle(self, run: Run) -> None:
         self._leaves.packed[:] = run.settle(self._leaves.blocked).packed
 
     def report(self, run: Run, outcome: int) -> int:
-        _, _, look_ups, merged, _ = self.tally[0].tolist()
+        _, _, look_ups, merged, _, _ = self.tally[0].tolist()
         self._shared.workspaces.note(self.workspace, look_ups, merged)
         if outcome == EXHAUSTED:
             self._shared.workspaces.free.append(self.workspace)
@@ -182,11 +182,10 @@ def _explore(
     state: Records,
     tally: Records,
     target: int,
-    work: int,
 ) -> int:
     at, blocked, probes = state[0], leaves.blocked, heads.probes
     has_heads = heads.flips.size + probes.size > 0
-    while tally[0]["work"] < work:
+    while tally[0]["work"] < tally[0]["allowed"]:
         if at["stage"] == _IN_LEVELS:
             outcome = step(table, levels, path, memo, merging, has_heads, blocked, tally, target)
             if probes.size and outcome != level_search.GOING_ON:
@@ -212,7 +211,7 @@ def _explore(
                 return EXHAUSTED
             at["stage"] = _IN_LEVELS
         else:
-            outcome = next_head(table, levels, heads, frames, state, blocked, tally, target, work)
+            outcome = next_head(table, levels, heads, frames, state, blocked, tally, target)
             if outcome == head_search.NO_MORE:
                 return EXHAUSTED
             if outcome == head_search.FOUND:

@@ -87,7 +87,7 @@ def gather(
     run.enter("planes")
     while busy := [share for share in shares if share.outlines.size]:
         run.check()
-        run.work += max(run.limits.team.map(advance, busy))
+        run.work += sum(run.limits.team.map(advance, busy))
         if not all(share.grow(run, 4 * share.out.size) for share in busy if share.is_full):
             return None
     first, total = shares[0], sum(share.found for share in shares)
