@@ -66,24 +66,46 @@ class Team:
     solo = False
 
     def __init__(self, threads: int) -> None:
-        self._threads = threads
+        self.threads = threads
         self._helpers: list[Thread] = []
-        self._calls: SimpleQueue[Call | None] = SimpleQueue()
+        self._calls: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
+        self._begun: set[Call] = set()  # and not yet ended
+
+    @property
+    def idle(self) -> int:
+        """The threads that are free for work, with the caller's."""
+        return 1 if self.solo else max(1, self.threads - len(self._begun))
 
     def map(self, work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> list[Outcome]:
         """Do short tasks at once, the first on the calling thread."""
-        if len(tasks) < 2 or self.solo or not self._hire(min(len(tasks), self._threads) - 1):
+        helpers = min(len(tasks), self.idle) - 1
+        if helpers < 1 or not self._hire(helpers + len(self._begun)):
             return [work(task) for task in tasks]
         others = [Call(work, task) for task in tasks[1:]]
         for call in others:
-            self._calls.put(call)
+            self._calls.put(call.run)
         return [work(tasks[0]), *(call.outcome() for call in others)]
 
+    def begin(self, call: Call, ended: SimpleQueue[Call]) -> None:
+        """Have a helper make a call, and then put it in `ended`. With no helper, make it now."""
+
+        def run() -> None:
+            call.run()
+            self._begun.discard(call)
+            ended.put(call)
+
+        if self._hire(len(self._begun) + 1):
+            self._begun.add(call)
+            self._calls.put(run)
+        else:
+            run()
+
     def close(self) -> None:
+        """Wait for every call."""
         self._calls.put(None)
         while self._helpers:
             self._helpers.pop().join()
-        self._calls = SimpleQueue()
+        self._calls, self._begun = SimpleQueue(), set()
 
     def _hire(self, count: int) -> bool:
         with suppress(RuntimeError):  # no more threads are allowed
@@ -94,8 +116,8 @@ class Team:
         return bool(self._helpers)
 
 
-def _serve(calls: SimpleQueue[Call | None]) -> None:
+def _serve(calls: SimpleQueue[Callable[[], None] | None]) -> None:
     while call := calls.get():
-        call.run()
+        call()
         del call  # it may be all that holds a table
     calls.put(None)  # for the next helper

@@ -8,6 +8,7 @@ from engine_cases import Witness, cases, finished, new_run, obeys_dominance, ran
 from interknap._engine.methods.comb import solve_comb
 from interknap._engine.parts.search import rounds
 from interknap._engine.parts.search.rounds import Round
+from interknap._engine.parts.search.searches import EXHAUSTED
 from interknap._engine.parts.table import workspace
 from interknap._engine.parts.table.grid import exact_grid
 from interknap._engine.parts.table.search import Rules, SharedTable, TableSearch
@@ -126,7 +127,7 @@ def test_what_a_search_remembers_while_it_gives_subtrees_away_hides_nothing_late
             run = Witness(case.problem, 2)
             shared = shared_table(run, exact_grid(case.problem), target, 3, greedy_table=True)
             first = shared.from_root()
-            while (outcome := take_a_step(first, target)) != rounds.EXHAUSTED:
+            while (outcome := take_a_step(first, target)) != EXHAUSTED:
                 first.report(run, outcome)
                 if helper := first.split(target):  # which never searches
                     shared.workspaces.free.append(helper.workspace)

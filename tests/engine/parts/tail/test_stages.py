@@ -28,6 +28,8 @@ def eager(monkeypatch):
     monkeypatch.setattr(shape, "_SAFE_ITEMS", 2)
     monkeypatch.setattr(flips, "_OPEN_DROPS", 3)
     monkeypatch.setattr(gathering, "_WORTH_THREADS", 0)
+    monkeypatch.setattr(gathering, "STRIDE", 2)
+    monkeypatch.setattr("interknap._engine.parts.tail.crossings._WORTH_TWO_THREADS", 2)
     monkeypatch.setattr(gathering, "_FIRST_CROSSINGS", 2)
     monkeypatch.setattr(heavy, "_HEAVY", 1.2)
     monkeypatch.setattr(heavy, "_MOST_HEAVY", 2)

@@ -61,8 +61,13 @@ class Schedule:
                 self._targets.begin_round()
                 for account in self._accounts:
                     account.round = None
-            moves = filter(None, map(self._move, self._accounts))
-            self._make(min(moves, key=lambda move: move.due))
+            moves = list(filter(None, map(self._move, self._accounts)))
+            move = min(moves, key=lambda move: move.due)
+            leading = next((each for each in moves if each.account is self._leading), move)
+            if leading is not move and leading.effort and leading.account.round:
+                self._make_beside(move, leading, leading.account.round)
+            else:
+                self._make(move)
 
     def _move(self, account: _Account) -> _Move | None:
         work, family = self._run.work, account.family
@@ -81,6 +86,15 @@ class Schedule:
         return candidate and _Move(
             account.charge + (candidate.work - _SHORT) / share, account, share, 0
         )
+
+    def _make_beside(self, move: _Move, leading: _Move, round: Round) -> None:
+        """The leading search is nearly always due next, and much of any move needs one thread."""
+        run = self._run
+        with round.meanwhile(leading.effort):
+            self._make(move)
+            work = run.work
+        leading.account.searched += run.work - work
+        leading.account.charge += (run.work - work) / leading.share
 
     def _make(self, move: _Move) -> None:
         run, account = self._run, move.account

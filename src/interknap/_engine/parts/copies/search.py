@@ -12,7 +12,7 @@ from interknap._engine.parts.copies.kinds import Kinds, first_copies
 from interknap._engine.parts.knapsack.backtracking import FOUND, OUT_OF_STEPS, backtrack
 from interknap._engine.parts.knapsack.bundles import Bundles, bundle, new_bundles
 from interknap._engine.parts.knapsack.core import STEP_WORK, Core, refutes, trace
-from interknap._engine.parts.search.rounds import AT_LEAF, EXHAUSTED, PAUSED, Search
+from interknap._engine.parts.search.searches import AT_LEAF, EXHAUSTED, PAUSED, Search
 from interknap._engine.problem import Ints, Mask, Problem, Records, record_type
 from interknap._engine.run import Run
 from interknap._runtime.kernel import inlined, kernel, subkernel, wide

@@ -8,7 +8,7 @@ from interknap._engine.parts.fill.cases import Fill
 from interknap._engine.parts.fill.classes import blocking
 from interknap._engine.parts.fill.game import PADDING, SURE, BudgetGame
 from interknap._engine.parts.fill.tree import OUT_OF_ROOM, STATE, Branching, Place, explore, retrace
-from interknap._engine.parts.search.rounds import EXHAUSTED, Search
+from interknap._engine.parts.search.searches import EXHAUSTED, Search
 from interknap._engine.run import Run
 
 _LARGEST_GAME = 300_000_000  # cells

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from interknap._engine.parts.fill.classes import Classes, price_of, weight_left
 from interknap._engine.parts.fill.game import BudgetGame, Row, clear, leader_loses, raise_to
-from interknap._engine.parts.search.rounds import AT_LEAF, EXHAUSTED, PAUSED
+from interknap._engine.parts.search.searches import AT_LEAF, EXHAUSTED, PAUSED
 from interknap._engine.problem import Floats, Ints, Records, record_type
 from interknap._runtime.kernel import kernel, subkernel
 

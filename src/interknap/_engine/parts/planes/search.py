@@ -15,7 +15,7 @@ from interknap._engine.parts.planes.fixing import OpenHead
 from interknap._engine.parts.search import leaves as leaf_search
 from interknap._engine.parts.search.dominance import is_dominated, with_choice
 from interknap._engine.parts.search.leaves import Leaves, begin_leaves, new_leaves, try_leaves
-from interknap._engine.parts.search.rounds import AT_LEAF, EXHAUSTED, PAUSED, Search
+from interknap._engine.parts.search.searches import AT_LEAF, EXHAUSTED, PAUSED, Search
 from interknap._engine.problem import Problem, Records, record_type
 from interknap._engine.run import Run
 from interknap._runtime.kernel import inlined, kernel, wide

@@ -1,63 +1,18 @@
-"""Drive depth-first searches in slices, on all threads."""
+"""Drive depth-first searches in slices, on all threads.
 
-from abc import ABC, abstractmethod
+Helper threads only advance searches. The caller's thread prepares, splits and settles them
+meanwhile, and it alone touches the `Run`.
+"""
+
 from collections.abc import Iterator
+from contextlib import contextmanager
 
-import numpy as np
-
-from interknap._engine.parts.knapsack.core import STEP_WORK, new_core
-from interknap._engine.problem import record_type
+from interknap._engine.parts.search.searches import EXHAUSTED, Running, Search
 from interknap._engine.run import Run
 
-# What ends a search's slice.
-EXHAUSTED, PAUSED, AT_LEAF = range(3)
-#: What a search did in one slice, which lasts until its `work` reaches `allowed`. Another thread
-#: may lower that at any time. Whether and when a kernel sees this changes only where it pauses.
-TALLY = record_type("nodes", "leaves", "memo_look_ups", "merged", "work", "allowed")
-
 _FIRST_SLICE, _SLICE = 100_000, 5_000_000  # work; short at first, as most rounds are
-_LEAST_SLICE = 500_000  # a few times what it costs to start and end one on two threads
-_SLICE_WORK = 20_000  # the Python around one slice
-_FIRST_STATES, _MOST_STATES = 2048, 1 << 17  # for the quick knapsack at a leaf
-
-
-class Search(ABC):
-    """A resumable search of some subtrees for blockings worth less than a target."""
-
-    def __init__(self, items: int) -> None:
-        self.tally = np.zeros(1, TALLY)
-        self.core = new_core(items, _FIRST_STATES)
-
-    @abstractmethod
-    def advance(self, target: int) -> int:
-        """Search for as long as the tally allows. It may run on any thread."""
-
-    @abstractmethod
-    def settle(self, run: Run) -> None:
-        """Have the current leaf evaluated, since a quick search could not dismiss it."""
-
-    @abstractmethod
-    def split(self, target: int) -> "Search | None":
-        """Give some open subtrees to a new search, if there are any."""
-
-    def report(self, run: Run, outcome: int) -> int:
-        """Pass a slice's results to the run, and return the work that it did."""
-        nodes, leaves, _, _, work, _ = self.tally[0].tolist()
-        self.tally.fill(0)
-        run.nodes += nodes
-        run.leaves += leaves
-        if outcome == AT_LEAF:
-            self.settle(run)
-            work += STEP_WORK * self.core.progress[0]["work"]
-            states = 4 * self.core.states.shape[1]
-            if (
-                8 * self.core.progress[0]["size"] > states
-                and states <= _MOST_STATES
-                and run.fits(64 * states * run.threads)
-            ):
-                self.core = new_core(self.core.flipped.size, states)  # it ran out of states
-        return int(work) + _SLICE_WORK
-
+_WORTH_SHARING = 1_000_000  # work; handing a slice to a helper and back costs a tenth of it
+_SHARED_SLICES = 4  # a helper's slice can be cut short, so it may be so many times as long
 
 #: Searches that together cover a round. None stands for a stretch of preparing them.
 Searches = Iterator[Search | None]
@@ -69,7 +24,7 @@ class Round:
     def __init__(self, run: Run, target: int, searches: Searches) -> None:
         self._run = run
         self._waiting: Searches | None = searches
-        self._active: list[Search] = []
+        self._paused: list[Search] = []
         self.target = target
         self.work = 0
 
@@ -83,45 +38,84 @@ class Round:
         """`pursue`, for searches that may cover only part of the round."""
         run, stop_at = self._run, self.work + effort
         run.enter("search")
-        while self._waiting or self._active:
-            run.check()
-            self.target = min(self.target, run.cutoff)
-            if self.target <= run.bound:
+        while self._waiting or self._paused:
+            if self._is_proved():
                 return True
             if self.work >= stop_at:
                 return False
-            before = run.work
-            if self._recruit(run.threads if self.work >= _SLICE else 1):
-                self._search()
-            self.work += run.work - before
+            if self._is_worth_sharing():
+                self._share(stop_at)
+            elif self._paused:
+                search = self._paused.pop()
+                search.tally["allowed"] = min(_SLICE, _FIRST_SLICE + self.work)
+                self._take_back(search, search.advance(self.target))
+            else:
+                self._prepare()
         return True
 
-    def _search(self) -> None:
-        run = self._run
-        for search in self._active:
-            search.tally["allowed"] = min(_SLICE, _FIRST_SLICE + self.work)
-        outcomes = run.limits.team.map(self._advance, self._active)
-        pairs = list(zip(self._active, outcomes, strict=True))
-        for search, outcome in pairs:
-            work = search.report(run, outcome)
-            run.work += work
-        self._active = [search for search, outcome in pairs if outcome != EXHAUSTED]
+    @contextmanager
+    def meanwhile(self, effort: float) -> Iterator[None]:
+        """Keep one search going for up to `effort`, while the caller works on something else."""
+        with Running(self._run.limits.team) as running:
+            if self._paused and self._is_worth_sharing():
+                running.begin(self._paused.pop(0), self.target, effort)
+            yield
+            running.cut_short()
+            while running:
+                if ended := running.collect():
+                    self._take_back(*ended)
 
-    def _advance(self, search: Search) -> int:
-        """The first search to stop ends the slice for all, so that no thread waits for long."""
-        outcome = search.advance(self.target)
-        for each in self._active:
-            each.tally["allowed"] = min(_LEAST_SLICE, each.tally["allowed"][0])
-        return outcome
+    def _is_worth_sharing(self) -> bool:
+        return self.work >= min(_WORTH_SHARING, _SLICE) and self._run.limits.team.idle > 1
 
-    def _recruit(self, wanted: int) -> bool:
-        """Return whether a slice of search is next."""
-        if self._waiting and len(self._active) < wanted:
-            for search in self._waiting:
-                self._active.extend([search] if search else [])
-                return len(self._active) >= wanted
+    def _is_proved(self) -> bool:
+        self._run.check()
+        self.target = min(self.target, self._run.cutoff)
+        return self.target <= self._run.bound
+
+    def _prepare(self) -> None:
+        before = self._run.work
+        for search in self._waiting or ():
+            self._paused += [search] if search else []
+            break
+        else:
             self._waiting = None
-        for search in list(self._active):
-            if len(self._active) < wanted and (helper := search.split(self.target)):
-                self._active.append(helper)
-        return bool(self._active)
+        self.work += self._run.work - before
+
+    def _take_back(self, search: Search, outcome: int) -> None:
+        run, before = self._run, self._run.work
+        work = search.report(run, outcome)
+        run.work += work
+        self.work += run.work - before
+        self._paused += [search] if outcome != EXHAUSTED else []
+
+    def _share(self, stop_at: float) -> None:
+        """Keep every idle thread searching until then."""
+        threads = self._run.limits.team.idle
+        with Running(self._run.limits.team) as running:
+            while running or self._waiting or self._paused:
+                target = self.target
+                is_over = self._is_proved() or self.work >= stop_at
+                if is_over and not running:
+                    return
+                if is_over or self.target < target:
+                    running.cut_short()
+                if not is_over:
+                    self._hand_out(running, threads, stop_at)
+                has_idle = not is_over and len(running) < threads
+                if has_idle and not self._waiting:
+                    running.cut_short(1, _WORTH_SHARING // 4)  # so that it can be split
+                may_prepare = has_idle and self._waiting is not None
+                if ended := running.collect(wait=not may_prepare):
+                    self._take_back(*ended)
+                elif may_prepare:
+                    self._prepare()
+
+    def _hand_out(self, running: Running, threads: int, stop_at: float) -> None:
+        for search in [] if self._waiting else self._paused:  # the new ones may be split again
+            if len(running) + len(self._paused) < threads:
+                self._paused += filter(None, [search.split(self.target)])
+        due = max(_WORTH_SHARING, (stop_at - self.work) / threads)
+        work = min(due, _SHARED_SLICES * _SLICE, _FIRST_SLICE + self.work)
+        while self._paused and len(running) < threads:
+            running.begin(self._paused.pop(), self.target, work)

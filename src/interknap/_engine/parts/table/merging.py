@@ -25,11 +25,10 @@ class Memo(NamedTuple):
     closed: Ints  # a key, then the budget and the target with which it was closed
 
 
-def new_memo(slots: int, window: int, kind: Any, issued: int = 0) -> Memo:
+def new_memo(slots: int, window: int, kind: Any) -> Memo:
     """`slots` is a power of two."""
     shapes = np.zeros((slots // SLOTS_FOR_A_SHAPE, window), kind)
     serials = np.zeros(shapes.shape[0] + 1, np.int64)
-    serials[-1] = issued
     return Memo(shapes, serials, np.zeros((slots, _TARGET + 1), np.int64))
 
 

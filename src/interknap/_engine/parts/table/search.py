@@ -13,7 +13,7 @@ from interknap._engine.parts.search.leaves import (
     new_leaves,
     try_leaves,
 )
-from interknap._engine.parts.search.rounds import AT_LEAF, EXHAUSTED, PAUSED, Search
+from interknap._engine.parts.search.searches import AT_LEAF, EXHAUSTED, PAUSED, Search
 from interknap._engine.parts.table import heads as head_search
 from interknap._engine.parts.table import levels as level_search
 from interknap._engine.parts.table.entries import Table, entry_type
@@ -129,6 +129,7 @@ class TableSearch(Search):
 
     def advance(self, target: int) -> int:
         shared, own = self._shared, self.workspace
+        own.grow()
         return _explore(
             *(shared.exact, own.table, shared.levels, own.path, own.memo, self._merging),
             *(self._heads, self._frames, self._leaves, self.core, self.state, self.tally),

@@ -26,7 +26,7 @@ from interknap._engine.problem import Floats, Ints, Mask, Problem, Records
 from interknap._engine.run import Run
 
 BYTE_WORK = 0.18  # to play a cell, and to touch the memory of those that are kept
-_STRIDE = 8  # a row between kept layers rests on fewer than 2**_STRIDE others
+STRIDE = 8  # a row between kept layers rests on fewer than 2**STRIDE others
 _SMALL = 1 << 20  # cells, below which every layer is kept
 _LONGEST_REPLAY = 1 << 26  # cells; more would overrun a time limit
 _MOST_CELLS = 1 << 50  # past any memory, and still far from overflowing
@@ -101,9 +101,9 @@ def _storage(grid: Grid, layers: Records, target: int, threads: int) -> _Storage
         return None
     heights = _heights(layers).astype(np.int64)
     sizes = heights * widths
-    headroom = min(int(widths.max()) << _STRIDE, (_STRIDE - 1) * int(sizes.max()))
+    headroom = min(int(widths.max()) << STRIDE, (STRIDE - 1) * int(sizes.max()))
     thin = cells > max(_SMALL, 2 * headroom * threads) and headroom <= _LONGEST_REPLAY
-    kept = np.arange(sizes.size) % (_STRIDE if thin else 1) == 0
+    kept = np.arange(sizes.size) % (STRIDE if thin else 1) == 0
     kept[-1] = True
     # During the sweep, the layers that are not kept take turns in two parts of the scratch.
     scratch = max(2 * headroom, -(-2 * int(sizes[~kept].max(initial=0)) // threads)) * thin

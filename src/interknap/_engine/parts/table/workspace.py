@@ -1,6 +1,6 @@
 """What one thread of a table search keeps to itself: replayed rows, a path and closed nodes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from interknap._engine.parts.table.entries import Table
 from interknap._engine.parts.table.levels import Path, new_path
 from interknap._engine.parts.table.merging import SLOTS_FOR_A_SHAPE, Memo, new_memo
 from interknap._engine.parts.table.sweep import reader, touched_bytes
+from interknap._engine.problem import Entries
 from interknap._engine.run import Run
 
 _FIRST_SLOTS, _GROWTH = 512, 8  # most searches are tiny, and each growth forgets everything
@@ -24,6 +25,20 @@ class Workspace:
     memo: Memo
     nodes: int = 0  # that were looked up in the memo
     merged: int = 0
+    larger: Memo | None = None  # which takes the memo's place once all of it has been touched
+    untouched: list[Entries] = field(default_factory=list)
+
+    def grow(self) -> None:
+        """Go on with a larger memo, on the search's own thread.
+
+        Scattered first touches would all fall in one slice, and could overrun a time limit.
+        """
+        if self.larger is None:
+            return
+        self.untouched.pop().fill(0)
+        if not self.untouched:
+            self.larger.serials[-1] = self.memo.serials[-1]
+            self.memo, self.larger = self.larger, None
 
     @property
     def merging_pays(self) -> bool:
@@ -60,17 +75,15 @@ class Workspaces:
         run.note_table(0, touched_bytes([each.table for each in self._all]))
         own.nodes += nodes
         own.merged += merged
-        shapes, serials, closed = own.memo
+        shapes, _, closed = own.memo
         size = _GROWTH * (closed.nbytes + shapes.nbytes)
         if (
             own.nodes > closed.shape[0]
+            and own.larger is None
             and own.merging_pays
             and size <= _LARGEST_MEMO
             and run.fits(run.threads * size)
         ):
-            own.memo = new_memo(_GROWTH * closed.shape[0], self._window, shapes.dtype, serials[-1])
-            # Scattered first touches would all fall in one slice, and could overrun a time limit.
-            for store in own.memo.shapes, own.memo.closed:
-                for part in np.array_split(run.limits.hold(store), 1 + store.nbytes // _TOUCH):
-                    run.check()
-                    part.fill(0)
+            own.larger = new_memo(_GROWTH * closed.shape[0], self._window, shapes.dtype)
+            for store in map(run.limits.hold, (own.larger.shapes, own.larger.closed)):
+                own.untouched += np.array_split(store, 1 + store.nbytes // _TOUCH)

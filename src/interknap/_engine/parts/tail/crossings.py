@@ -15,8 +15,9 @@ import numpy as np
 
 from interknap._engine.parts.linear.lp import NEVER, Relaxation, margin
 from interknap._engine.parts.tail.ellipsoid import Ellipsoid, cut, new_ellipsoid
-from interknap._engine.problem import Ints, Mask, Records, record_type
+from interknap._engine.problem import Floats, Ints, Mask, Records, record_type
 from interknap._runtime.kernel import inlined, kernel, subkernel, summing_subkernel
+from interknap._runtime.team import Team
 
 #: The tail earns `value` at the least room, and `slope` more for each further one. Lists of these
 #: are sorted by boundary item. The prices are those of the plane that gave `bound`.
@@ -27,6 +28,7 @@ CROSSING = record_type(
 _MOST_STEPS = 600  # three prices need about 300 for eight digits
 _REACH = 100.0  # times a price's natural size; a plane that shows infeasibility has huge ones
 _TOLERANCE = 0.03  # of the distance to the target
+_WORTH_TWO_THREADS = 40_000  # crossings, a pass over which takes about three hand-overs
 _REMEMBERED = 16  # crossings that were lowest, which rule out most trials without a scan
 
 
@@ -41,6 +43,14 @@ class CountRange(NamedTuple):
 
     least: int
     most: int
+
+
+class Direction(NamedTuple):
+    """What counts towards a crossing's being far out: weights on three of its fields."""
+
+    boundary: int = 0
+    most_room: int = 0
+    most_budget: int = 0
 
 
 @summing_subkernel
@@ -103,6 +113,27 @@ def select(crossings: Records, which: Mask | slice = slice(None)) -> Records:
     """A copy of some crossings. NumPy copies raw bytes many times faster than fields."""
     chosen = crossings.view(f"V{CROSSING.itemsize}")[which]
     return (chosen.copy() if isinstance(which, slice) else chosen).view(CROSSING)
+
+
+def joined(team: Team, pieces: list[Records]) -> Records:
+    """A copy of several lists, one after the other. Most of its cost is the first touch."""
+    raw = [piece.view(f"V{CROSSING.itemsize}") for piece in pieces]
+    out = np.empty(sum(piece.size for piece in raw), f"V{CROSSING.itemsize}")
+    starts = np.cumsum([0, *(piece.size for piece in raw)]).tolist()
+
+    def copy(span: slice) -> None:
+        for piece, start in zip(raw, starts, strict=False):
+            part = piece[max(0, span.start - start) : max(0, span.stop - start)]
+            out[max(start, span.start) :][: part.size] = part
+
+    team.map(copy, halves(team, out.size))
+    return out.view(CROSSING)
+
+
+def halves(team: Team, size: int) -> list[slice]:
+    """A long list in two parts. Passes over it are bound by memory, so more would gain little."""
+    is_long = size >= _WORTH_TWO_THREADS and team.threads > 1
+    return [slice(0, size // 2), slice(size // 2, size)] if is_long else [slice(0, size)]
 
 
 def new_scratch() -> tuple[Ellipsoid, Ints]:
@@ -183,26 +214,46 @@ def _trim(crossings: Records, index: int, bound: float, prices: Prices, most: fl
 
 @kernel
 def cull(
-    head: Relaxation, crossings: Records, counts: CountRange, prices: Prices, most: float
+    head: Relaxation,
+    crossings: Records,
+    counts: CountRange,
+    prices: Prices,
+    most: float,
+    to_back: bool,
+    planes: Floats,
 ) -> tuple[int, float]:
-    """Move the crossings at which a plane is at most `most` to the front.
+    """Move the crossings at which a plane is at most `most` to the front, or the back, in order.
 
-    Return their number, and the least that the plane is at any of them.
+    Return their number, and the least that the plane is at any of them. `planes` is scratch for a
+    number for each item.
     """
-    plane, item = (
-        plane_at(head, crossings[0]["boundary"], counts, prices)[0],
-        crossings[0]["boundary"],
-    )
+    first, size = crossings[0]["boundary"], crossings.size
+    planes[first] = plane_at(head, first, counts, prices)[0]
+    for item in range(first, crossings[size - 1]["boundary"]):
+        keep = head.profits[item] - prices.weight * head.weights[item] - prices.item
+        block = prices.budget * head.costs[item] + head.bars[item]
+        planes[item + 1] = planes[item] + min(block, keep)
+    start, step = (size - 1, -1) if to_back else (0, 1)
     kept, least = 0, NEVER
-    for index in range(crossings.size):
-        while item < crossings[index]["boundary"]:
-            keep = head.profits[item] - prices.weight * head.weights[item] - prices.item
-            plane += min(prices.budget * head.costs[item] + head.bars[item], keep)
-            item += 1
-        bound = plane + ending(crossings, index, prices)
+    for seen in range(size):
+        index = start + step * seen
+        bound = planes[crossings[index]["boundary"]] + ending(crossings, index, prices)
         if bound <= most:
             _trim(crossings, index, bound, prices, most)
-            if kept < index:
-                crossings[kept] = crossings[index]
+            if kept < seen:
+                crossings[start + step * kept] = crossings[index]
             kept, least = kept + 1, min(least, bound)
     return kept, least
+
+
+@kernel
+def furthest(crossings: Records, direction: Direction) -> tuple[int, float, int]:
+    """How far out the furthest crossings are, negated, and the lowest one's bound and index."""
+    most, least, chosen = 0, NEVER, -1
+    for index in range(crossings.size):
+        at = crossings[index]
+        far = direction.boundary * at["boundary"] + direction.most_room * at["most_room"]
+        far += direction.most_budget * at["most_budget"]
+        if chosen < 0 or far > most or (far == most and at["bound"] < least):
+            most, least, chosen = far, at["bound"], index
+    return -most, least, chosen

@@ -1,6 +1,7 @@
 """From the crossings of one stage to those of the next, which follow the cells of a finer table."""
 
 from functools import partial
+from operator import attrgetter
 
 import numpy as np
 
@@ -9,20 +10,22 @@ from interknap._engine.parts.table.entries import Table, recall
 from interknap._engine.parts.table.grid import Units
 from interknap._engine.parts.table.heads import kept_value
 from interknap._engine.parts.table.search import SharedTable
-from interknap._engine.parts.table.sweep import reader
+from interknap._engine.parts.table.sweep import STRIDE, reader
 from interknap._engine.parts.tail.crossings import (
     CROSSING,
     CountRange,
     Prices,
     by_boundary,
     ending,
+    joined,
     plane_at,
+    select,
 )
 from interknap._engine.problem import Ints, Records
 from interknap._engine.run import Run
 from interknap._runtime.kernel import kernel, subkernel
 
-_FIRST_CROSSINGS = 1 << 10  # a list grows when it is full
+_FIRST_CROSSINGS, _GROWTH = 1 << 10, 8  # room for those of one outline, which is redone if short
 _COPIES = 3  # of a list, that splitting it by counts may make
 _SLICE = 5_000_000  # work between checks of the limits
 _WORTH_THREADS = 4 << 20  # bytes of a table; a smaller one is read in a few milliseconds
@@ -43,32 +46,30 @@ def outlines_of(crossings: Records, earned: int) -> Records:
 
 
 class _Share:
-    """One thread's outlines, and the crossings that they have given so far."""
+    """One thread's outlines, and the crossings that each has given so far."""
 
     def __init__(self, table: Table, outlines: Records, first: int) -> None:
-        self._table, self._first, self.outlines = table, first, outlines
+        self._table, self._first, self._outlines = table, first, outlines
         self._last = np.empty(2 * table.problem.capacity + 2, np.int64)
-        self.out, self.found, self.is_full = np.empty(_FIRST_CROSSINGS, CROSSING), 0, False
+        self.out, self.is_full = np.empty(_FIRST_CROSSINGS, CROSSING), False
+        self.pieces: list[Records] = []
+
+    @property
+    def is_done(self) -> bool:
+        return len(self.pieces) == self._outlines.size
 
     def advance(self, head: Relaxation, units: Units, most: float) -> int:
-        total = 0
-        while self.outlines.size and not self.is_full and total < _SLICE:
-            layer, out = int(self.outlines[0]["boundary"]) - self._first, self.out[self.found :]
+        total, self.is_full = 0, False
+        while not self.is_done and not self.is_full and total < _SLICE:
+            outline = self._outlines[len(self.pieces) :]
+            layer = int(outline[0]["boundary"]) - self._first
             count, work = _cut_up(
-                head, self._table, self.outlines, layer, units, most, out, self._last
+                head, self._table, outline, layer, units, most, self.out, self._last
             )
             total, self.is_full = total + work + _CALL_WORK, count < 0
             if not self.is_full:
-                self.found, self.outlines = self.found + count, self.outlines[1:]
+                self.pieces.append(select(self.out, slice(count)))
         return total
-
-    def grow(self, run: Run, size: int) -> bool:
-        if not run.fits(_COPIES * size * CROSSING.itemsize):
-            return False
-        full, count = self.out[: self.found], self.found
-        self.out, self.is_full = run.limits.hold(np.empty(size, CROSSING)), False
-        self.out[:count].view(np.int64)[:] = full.view(np.int64)
-        return True
 
 
 def gather(
@@ -79,25 +80,26 @@ def gather(
     This uses each thread's scratch, so no search may have used the table yet.
     """
     threads = run.threads if shared.bytes >= _WORTH_THREADS else 1
+    first = int(outlines[0]["boundary"])
+    # The layers between two that are kept rest on the same replayed rows, so they go together.
+    owners = (outlines["boundary"] - first) // STRIDE % threads
     shares = [
-        _Share(reader(shared.table, thread), own, int(outlines[0]["boundary"]))
-        for thread, own in enumerate(np.array_split(outlines, threads))
+        _Share(reader(shared.table, thread), outlines[owners == thread], first)
+        for thread in range(threads)
     ]
     advance = partial(_Share.advance, head=head, units=shared.grid.units, most=float(target - 1))
     run.enter("planes")
-    while busy := [share for share in shares if share.outlines.size]:
+    while busy := [share for share in shares if not share.is_done]:
         run.check()
         run.work += sum(run.limits.team.map(advance, busy))
-        if not all(share.grow(run, 4 * share.out.size) for share in busy if share.is_full):
+        found = sum(piece.nbytes for share in shares for piece in share.pieces)
+        room = sum(share.out.nbytes * (_GROWTH if share.is_full else 1) for share in shares)
+        if not run.fits(_COPIES * found + 2 * room):
             return None
-    first, total = shares[0], sum(share.found for share in shares)
-    if total > first.out.size and not first.grow(run, total):
-        return None
-    for share in shares[1:]:
-        found = share.out[: share.found].view(np.int64)
-        first.out[first.found : first.found + share.found].view(np.int64)[:] = found
-        first.found += share.found
-    return first.out[:total]
+        for share in filter(attrgetter("is_full"), shares):
+            share.out = np.empty(_GROWTH * share.out.size, CROSSING)
+    pieces = [iter(share.pieces) for share in shares]
+    return run.limits.hold(joined(run.limits.team, [next(pieces[each]) for each in owners]))
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Find planes for lists of crossings, and apply them."""
 
+from bisect import bisect, bisect_left
 from copy import copy
 from typing import NamedTuple, Self
 
@@ -8,9 +9,13 @@ import numpy as np
 from interknap._engine.parts.linear.lp import NEVER, Relaxation
 from interknap._engine.parts.tail.crossings import (
     CountRange,
+    Direction,
     Prices,
     best_prices,
     cull,
+    furthest,
+    halves,
+    joined,
     new_scratch,
     select,
 )
@@ -21,6 +26,8 @@ _CALL_WORK = 15_000  # the Python around one kernel
 _MOST_PLANES = 30  # for one purpose; each removes what it can, so few are needed
 _DECISIVE = 0.6  # of the gap
 _MOST_COUNTS = 6  # on each side of the preferred one; those further out share a group
+_ANYWHERE, _MOST_BUDGET = Direction(), Direction(most_budget=1)
+_OUTWARDS = Direction(boundary=-1), Direction(boundary=1), Direction(most_room=1), _MOST_BUDGET
 _WORTHWHILE = 0.1  # the share of a distance that a plane must gain for another to be tried
 
 
@@ -47,7 +54,8 @@ class Pricing:
     def __init__(self, run: Run, head: Relaxation, target: int) -> None:
         self.run, self.head, self.most = run, head, float(target - 1)
         self.any_count = CountRange(0, head.profits.size)
-        self._scratch = new_scratch()
+        self._scratch, self._planes = new_scratch(), np.empty((2, head.profits.size))
+        self._team = run.limits.team
 
     def with_fixed(self, item: int, block: bool) -> Self:
         """For the blockings that make this choice. Its lists must have only one boundary item."""
@@ -67,19 +75,36 @@ class Pricing:
 
     def cull(self, crossings: Records, counts: CountRange, prices: Prices) -> tuple[Records, float]:
         """The crossings that a plane leaves, and the least that it is at any of them."""
-        kept, least = cull(self.head, crossings, counts, prices, self.most)
+        parts = halves(self._team, crossings.size)
+
+        def cull_part(part: int) -> tuple[int, float]:
+            """Two halves each move what they keep towards the other."""
+            own, to_back = crossings[parts[part]], part < len(parts) - 1
+            return cull(self.head, own, counts, prices, self.most, to_back, self._planes[part])
+
+        kept, least = zip(*self._team.map(cull_part, range(len(parts))), strict=True)
         self.run.work += _CALL_WORK + 6 * crossings.size
-        return crossings[:kept], least
+        middle = parts[-1].start
+        return crossings[middle - sum(kept[:-1]) : middle + kept[-1]], min(least)
+
+    def _lowest(self, crossings: Records, direction: Direction = _ANYWHERE) -> Records:
+        """A copy of the crossing of least bound, among those furthest in a direction."""
+        parts = [crossings[part] for part in halves(self._team, crossings.size)]
+        found = self._team.map(lambda part: furthest(part, direction), parts)
+        *_, part, index = min((far, bound, n, index) for n, (far, bound, index) in enumerate(found))
+        return select(parts[part], slice(index, index + 1))
+
+    def _copy(self, crossings: Records) -> Records:
+        return joined(self._team, [crossings])
 
     def raise_lowest(self, crossings: Records, counts: CountRange) -> Records:
         """Give the lowest crossing a plane of its own, until that gains little."""
         for _ in range(_MOST_PLANES):
             if not crossings.size:
                 break
-            lowest = int(crossings["bound"].argmin())
-            before = crossings[lowest]["bound"]
-            prices = self.prices(crossings[lowest : lowest + 1], counts)
-            _, after = self.cull(crossings[lowest : lowest + 1].copy(), counts, prices)
+            lowest = self._lowest(crossings)
+            before, prices = lowest[0]["bound"], self.prices(lowest, counts)
+            _, after = self.cull(lowest, counts, prices)
             crossings, _ = self.cull(crossings, counts, prices)
             if after - before <= _WORTHWHILE * (self.most - after):
                 break
@@ -91,10 +116,11 @@ class Pricing:
         A plane mixes whatever its crossings allow, such as a fraction of one item fewer. Where
         profits follow weights, that fraction is nearly all of the gap.
         """
-        lowest = crossings[crossings["bound"].argmin()]
+        lowest = self._lowest(crossings)[0]
         prices = Prices(lowest["budget_price"], lowest["weight_price"], 0.0)
         preferred = int(np.count_nonzero(leanings(self.head, lowest["boundary"], prices) >= 0))
-        own = select(crossings, crossings["boundary"] == lowest["boundary"])
+        ends = (find(crossings["boundary"], lowest["boundary"]) for find in (bisect_left, bisect))
+        own = crossings[slice(*ends)]
         gains = []
         for count in range(max(0, preferred - 1), preferred + 2):
             left = self.raise_lowest(select(own), CountRange(count, count))
@@ -108,27 +134,26 @@ class Pricing:
             rest = crossings
             for count in counts[:_MOST_COUNTS]:
                 further = CountRange(*sorted((count, counts[-1])))
-                rest = self.raise_lowest(select(rest), further)
+                rest = self.raise_lowest(self._copy(rest), further)
                 if not rest.size:
                     break
                 if count == counts[:_MOST_COUNTS][-1]:
                     groups.append(Group(rest, further))
                 else:
                     one = CountRange(count, count)
-                    groups.append(Group(self.raise_lowest(select(rest), one), one))
+                    groups.append(Group(self.raise_lowest(self._copy(rest), one), one))
         return [group for group in groups if group.crossings.size]
 
     def narrow(self, crossings: Records) -> Records:
         """Remove what would make a table large: high budgets and rooms, and outlying items."""
-        crossings = select(crossings, crossings["bound"] <= self.most)
-        for field, sign in ("boundary", -1), ("boundary", 1), ("most_room", 1), ("most_budget", 1):
+        if not (is_live := crossings["bound"] <= self.most).all():
+            crossings = select(crossings, is_live)
+        for direction in _OUTWARDS:
             for _ in range(_MOST_PLANES):
                 if not crossings.size:
                     break
-                sizes = sign * crossings[field]
-                extreme = np.flatnonzero(sizes == sizes.max())
-                chosen = crossings[extreme[[crossings["bound"][extreme].argmin()]]]
-                if field == "most_budget":
+                chosen = self._lowest(crossings, direction)
+                if direction == _MOST_BUDGET:
                     least, most = chosen["least_budget"], chosen["most_budget"]
                     least[:] = np.maximum(least, most - (most * _WORTHWHILE).astype(np.int64))
                 prices = self.prices(chosen, self.any_count)

@@ -1,0 +1,96 @@
+"""What every depth-first search offers, and how some are kept going on other threads."""
+
+from abc import ABC, abstractmethod
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+
+import numpy as np
+
+from interknap._engine.parts.knapsack.core import STEP_WORK, new_core
+from interknap._engine.problem import record_type
+from interknap._engine.run import Run
+from interknap._runtime.team import Call, Team
+
+# What ends a search's slice.
+EXHAUSTED, PAUSED, AT_LEAF = range(3)
+#: What a search did in one slice, which lasts until its `work` reaches `allowed`. Another thread
+#: may lower that at any time. Whether and when a kernel sees this changes only where it pauses.
+TALLY = record_type("nodes", "leaves", "memo_look_ups", "merged", "work", "allowed")
+
+_WAIT = 0.01  # seconds, after which the limits are due to be checked
+_SLICE_WORK = 20_000  # the Python around one slice
+_FIRST_STATES, _MOST_STATES = 2048, 1 << 17  # for the quick knapsack at a leaf
+
+
+class Search(ABC):
+    """A resumable search of some subtrees for blockings worth less than a target."""
+
+    def __init__(self, items: int) -> None:
+        self.tally = np.zeros(1, TALLY)
+        self.core = new_core(items, _FIRST_STATES)
+
+    @abstractmethod
+    def advance(self, target: int) -> int:
+        """Search for as long as the tally allows. It may run on any thread."""
+
+    @abstractmethod
+    def settle(self, run: Run) -> None:
+        """Have the current leaf evaluated, since a quick search could not dismiss it."""
+
+    @abstractmethod
+    def split(self, target: int) -> "Search | None":
+        """Give some open subtrees to a new search, if there are any."""
+
+    def report(self, run: Run, outcome: int) -> int:
+        """Pass a slice's results to the run, and return the work that it did."""
+        nodes, leaves, _, _, work, _ = self.tally[0].tolist()
+        self.tally.fill(0)
+        run.nodes += nodes
+        run.leaves += leaves
+        if outcome == AT_LEAF:
+            self.settle(run)
+            work += STEP_WORK * self.core.progress[0]["work"]
+            states = 4 * self.core.states.shape[1]
+            if (
+                8 * self.core.progress[0]["size"] > states
+                and states <= _MOST_STATES
+                and run.fits(64 * states * run.threads)
+            ):
+                self.core = new_core(self.core.flipped.size, states)  # it ran out of states
+        return int(work) + _SLICE_WORK
+
+
+class Running:
+    """Searches that helpers are advancing. Nothing else may touch them until they are collected."""
+
+    def __init__(self, team: Team) -> None:
+        self._team = team
+        self._searches: dict[Call, Search] = {}
+        self._ended: SimpleQueue[Call] = SimpleQueue()
+
+    def __len__(self) -> int:
+        return len(self._searches)
+
+    def __enter__(self) -> "Running":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """Any that are left were overtaken by an exception, which ends their round too."""
+        self.cut_short()
+
+    def begin(self, search: Search, target: int, work: float) -> None:
+        search.tally["allowed"] = work
+        self._searches[call := Call(search.advance, target)] = search
+        self._team.begin(call, self._ended)
+
+    def cut_short(self, count: int | None = None, work: int = 0) -> None:
+        """Have the oldest slices end once they have done so much work."""
+        for search in list(self._searches.values())[:count]:
+            search.tally["allowed"] = min(work, search.tally[0]["allowed"])
+
+    def collect(self, wait: bool = True) -> tuple[Search, int] | None:
+        """A search whose slice has ended, or ends in a moment, and how."""
+        with suppress(Empty):
+            call = self._ended.get(wait, _WAIT)
+            return self._searches.pop(call), call.outcome()
+        return None
