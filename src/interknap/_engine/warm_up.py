@@ -11,6 +11,7 @@ from interknap._engine.methods.auto.counts import CountBoxes
 from interknap._engine.methods.auto.planes import Planes
 from interknap._engine.neighbours.rows.warm_up import warm_up_rows
 from interknap._engine.parts.blockings.rounding import least_linear
+from interknap._engine.parts.blockings.swaps import new_walk, wander
 from interknap._engine.parts.fill.cases import fills
 from interknap._engine.parts.fill.proofs import reaches
 from interknap._engine.parts.fill.search import SharedFill
@@ -54,6 +55,10 @@ def _planes(run: Run) -> None:
     lp_test(run, 0)
 
 
+def _swaps(run: Run) -> None:
+    wander(run.problem, new_walk(run.problem, run.incumbent, 1, 0), 1)
+
+
 def _counts(run: Run) -> None:
     counts = CountBoxes(run, relax(run.problem))
     next(counts.candidates()).build()
@@ -72,6 +77,7 @@ def _exact_fill(run: Run) -> None:
 #: often needed first, unless a solve is waiting for a later one.
 STAGES = (
     partial(_attempt, _SMALL, _planes, _tables),
+    partial(_attempt, _SMALL, _swaps),
     partial(_attempt, _SMALL._replace(profits=_PROFITS << 16), _tables),  # with wider entries
     partial(_attempt, _SMALL, _counts),
     partial(_attempt, Problem(_FALLING, _FALLING, _FALLING, 200, 100), _exact_fill),

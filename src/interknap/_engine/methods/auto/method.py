@@ -3,6 +3,7 @@
 docs/algorithm.md: "Choosing".
 """
 
+from interknap._engine.methods.auto.better_blockings import BetterBlockings
 from interknap._engine.methods.auto.counts import CountBoxes, copies_for_each_kind
 from interknap._engine.methods.auto.exact_fill import solve_fill
 from interknap._engine.methods.auto.family import BoundFamily
@@ -42,7 +43,7 @@ def schedule_families(run: Run, relaxation: Relaxation) -> None:
         least_linear(run, problem, relaxation.profits[likely] / max(1, problem.weights[likely]))
     )
     run.check()
-    families: list[BoundFamily] = [Planes(run, relaxation), PairProof(run)]
+    families: list[BoundFamily] = [Planes(run, relaxation), PairProof(run), BetterBlockings(run)]
     families += [FullTable(run, relaxation, orders) for orders in (by_ratio, large_first)]
     copies = copies_for_each_kind(problem)
     if copies >= _SOME_COPIES:

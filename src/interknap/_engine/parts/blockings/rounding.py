@@ -50,11 +50,15 @@ def nearly_least_linear(run: Run, problem: Problem, ratio: float) -> tuple[Mask,
 def least_linear(run: Run, problem: Problem, ratio: float) -> Mask:
     """`nearly_least_linear`, with the leader's last knapsack solved rather than filled in order."""
     run.enter("rounding")
+    return most_surplus(run, problem, nearly_least_linear(run, problem, ratio)[1])
+
+
+def most_surplus(run: Run, problem: Problem, ratio: float) -> Mask:
+    """A blocking that takes about the most surplus over a ratio from the follower."""
     profits, weights, costs, _, budget = problem
-    blocked, ratio = nearly_least_linear(run, problem, ratio)
     surplus = profits - ratio * weights
     if surplus.max() <= 0:
-        return blocked
+        return buy_in_order(costs, np.argsort(-surplus / costs, kind="stable"), budget)
     gains = (np.maximum(surplus, 0) * (_RESOLUTION / surplus.max())).astype(np.int64)
     blocked, _ = most_profitable(problem._replace(profits=gains), run.limits, 0)
     rest = np.argsort(-surplus / costs, kind="stable")

@@ -149,10 +149,8 @@ class TableSearch(Search):
     def split(self, target: int) -> "TableSearch | None":
         stage, depth = self.state[0].tolist()
         shared, frames, probes = self._shared, self._frames.copy(), self._heads.probes
-        if probes.size:
-            half = (depth + probes.size + 1) // 2
-            self._heads = self._heads._replace(probes=probes[:half])
-            return shared.from_probes(probes[half:]) if half < probes.size else None
+        if probes.size:  # each gains most from the nodes that those before it have closed
+            return None
         leaves = leaf_search.fresh_copy(shared.exact, self._leaves)
         helper = type(self)(shared, self._heads, frames, leaves)
         helper.state["frame"] = depth

@@ -1,0 +1,95 @@
+"""Work on the incumbent alone. Rounds of rising targets may reach a better one only at the end.
+
+docs/algorithm.md: "Better blockings".
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from interknap._engine.methods.auto.family import Candidate
+from interknap._engine.parts.blockings.rounding import critical_ratio, most_surplus
+from interknap._engine.parts.blockings.swaps import new_walk, wander
+from interknap._engine.parts.knapsack.core import STEP_WORK, begin, grow, new_core
+from interknap._engine.parts.search.rounds import Searches
+from interknap._engine.problem import Mask
+from interknap._engine.run import Run
+
+_EFFORTS = [1.5e7 * 2**stage for stage in range(16)]
+_SHARE, _FADING = 0.6, 0.7  # the latter with each effort that finds nothing
+_TOLERANCES = (0.002, 0.02)  # of a packed item's profit, in turn; the smaller is usually better
+_SLICE = 4_000_000  # work between checks of the limits
+_MOST_ITEMS = 20_000  # each swap takes several passes over them
+# The ratios that are tried: so many on each side of the critical one, over this share of the items.
+_RATIOS, _REACH = 12, 1 / 12
+_ROUNDING_WORK = 200  # for each item, beside the knapsacks
+
+
+class BetterBlockings:
+    can_search = False
+
+    def __init__(self, run: Run) -> None:
+        self._run, self.share = run, _SHARE
+        self._tried: set[bytes] = set()
+        self._ratios: list[float] | None = None  # the last is next
+
+    def candidates(self) -> Iterator[Candidate]:
+        for stage, effort in enumerate(_EFFORTS):
+            yield Candidate(stage, effort, partial(self._improve, stage))
+
+    def searches(self, target: int) -> Searches:
+        raise AssertionError("a round was begun without a bound")
+
+    def _improve(self, stage: int) -> None:
+        run = self._run
+        value, stop_at = run.value, run.work + _EFFORTS[stage]
+        run.enter("rounding")
+        self._round(stop_at - _EFFORTS[stage] / 2)
+        if run.problem.profits.size <= _MOST_ITEMS and run.incumbent.reply.exact:
+            self._swap(stage, stop_at)
+        self.share = _SHARE if run.value < value else _FADING * self.share
+
+    def _round(self, stop_at: float) -> None:
+        """The linear follower's ratio suits the true one only roughly, so try those around it."""
+        run, problem = self._run, self._run.problem
+        if self._ratios is None:
+            ratios = problem.profits / np.maximum(1, problem.weights)
+            critical = np.abs(ratios - critical_ratio(problem, run.blocked)).argmin()
+            steps = np.outer(np.arange(_RATIOS, 0, -1), [1, -1]).ravel()
+            items = critical + steps * max(1, int(_REACH * ratios.size / _RATIOS))
+            self._ratios = ratios[items[(items >= 0) & (items < ratios.size)]].tolist()
+        while self._ratios and run.work < stop_at:
+            run.check()
+            steps_before = run.limits.knapsack_steps
+            blocked = most_surplus(run, problem, self._ratios.pop())
+            run.work += _ROUNDING_WORK * blocked.size
+            run.work += STEP_WORK * (run.limits.knapsack_steps - steps_before)
+            if (key := blocked.tobytes()) not in self._tried:
+                self._tried.add(key)
+                self._offer_if_promising(blocked)
+
+    def _offer_if_promising(self, blocked: Mask) -> None:
+        """Most are shown to be worse long before their knapsack is solved."""
+        run, core = self._run, new_core(blocked.size)
+        begin(run.problem, blocked, core, run.value - 1)
+        grow(run.problem, blocked, core, run.value, _SLICE // STEP_WORK)
+        run.work += STEP_WORK * int(core.progress[0]["work"])
+        if core.progress[0]["best"] < run.value:
+            run.offer(blocked)
+
+    def _swap(self, stage: int, stop_at: float) -> None:
+        run = self._run
+        usual = run.value / max(1, np.count_nonzero(run.incumbent.reply.packed))
+        tolerance = int(usual * _TOLERANCES[stage % len(_TOLERANCES)])
+        walks = [
+            new_walk(run.problem, run.incumbent, tolerance, stage * run.threads + thread)
+            for thread in range(run.limits.team.idle)
+        ]
+        while run.work < stop_at:
+            run.check()
+            run.limits.team.map(lambda walk: wander(run.problem, walk, _SLICE), walks)
+            run.work += _SLICE * len(walks)
+            for walk in walks:
+                if walk.state[0]["best_value"] < run.value:
+                    run.offer(walk.best)
