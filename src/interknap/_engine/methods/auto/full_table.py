@@ -36,6 +36,9 @@ _TRIAL = 0.06  # the share of a table's size with which each order is tried
 _DIVE = 1 / 8  # of a table's work, for a first search that often finds the best blocking
 _EXACT_DIVE = 1.0  # nothing finer can follow, and the other order's table would cost as much again
 _CHEAP_WORK, _CHEAP_SHARE = 2e7, 4.0  # an exact table of less work goes before a first tail table
+# Where no coarse grid was worth trying, another family is already close. A large exact table then
+# waits so many times as long, and that in the second order longer again.
+_LARGE_WORK, _UNTRIED = 5e7, 2.0
 _WINDOW_ITEMS = 6  # in the order of ratios, the follower seldom frees more room than these take
 _LEAST_PRICE = 0.1  # of the usual one, so that budget never counts as free
 
@@ -80,7 +83,10 @@ class FullTable:
             if size > self._size and losses.of(self._units(size, losses)) <= useful:
                 work = delay * size * BYTE_WORK + _BUILD_WORK
                 yield Candidate(size, work, partial(self._build, size), is_overdue)
-        yield Candidate("exact", delay * self._exact_work / 2, exact, is_overdue)
+        work = delay * self._exact_work / 2
+        if self._table is None and work > _LARGE_WORK:
+            work *= _UNTRIED if self._orders is by_ratio else _UNTRIED**2
+        yield Candidate("exact", work, exact, is_overdue)
 
     def searches(self, target: int) -> Searches:
         if self._table is None:
