@@ -28,6 +28,8 @@ from interknap._experiments.comparison import seconds_of
 
 LIMITS = {"time_limit": 10, "memory_limit": 4 * 10**9, "threads": 2, "workers": 1}
 BRIEF = LIMITS | {"time_limit": 2}
+# Two threads find blockings in another order each time, so single runs vary threefold.
+THREAD_RUNS = ("threads-1", "threads-2", "threads-3")
 OUTCOMES = ("instances", "proved", "within 1 s", "gaps over 0.1%", "worst gap %", "peak MB")
 OTHER_KINDS = (
     *("round", "few-large", "two-clusters", "hours", "wide", "convex", "flat-fee-loss"),
@@ -178,16 +180,17 @@ def threads(bench):
     runs = solved(fixed_runs(bench, "business") + fixed_runs(bench, "correlated"))
     # No run that two threads end sooner takes one thread a second.
     files = [run["file"] for run in runs if seconds_of(run) > 0.4]
-    runs = bench.run("tables-threads", files, **LIMITS | {"threads": (1, 2), "time_limit": 30})
-    rows = [
-        [Path(file).name, seconds_of(one), seconds_of(two), seconds_of(one) / seconds_of(two)]
-        for file, (one, two) in grouped(runs, lambda run: run["file"]).items()
-        if seconds_of(one) > 1
-    ]
+    limits = LIMITS | {"threads": (1, 2), "time_limit": 30}
+    runs = [x for name in THREAD_RUNS for x in bench.run(f"tables-{name}", files, **limits)]
+    times = grouped(runs, lambda run: (run["file"], run["threads"]))
+    rows = []
+    for file in grouped(runs, lambda run: run["file"]):
+        one, two = (geometric_mean(map(seconds_of, times[file, count])) for count in (1, 2))
+        rows += [[Path(file).name, one, two, one / two]] * (one > 1)
     means = [geometric_mean(column) for column in list(zip(*rows, strict=True))[1:]]
     section(
         "The second thread",
-        "The proved tables that take one thread over a second.",
+        "The proved tables that take one thread over a second. Each time is a mean of three.",
         ["file", "one thread s", "two threads s", "gain"],
         [*rows, ["geometric mean", *means]],
     )
@@ -209,7 +212,8 @@ def main():
         archive.extractall(args.instances, filter="data")
     bench = Bench(args)
     for part in args.parts if args.fresh else ():
-        for name in ("business", "correlated") if part == "fixed" else (part,):
+        names = {"fixed": ["business", "correlated"], "threads": THREAD_RUNS}
+        for name in names.get(part, [part]):
             bench.forget(f"tables-{name}")
     print_machine()
     for part in args.parts:

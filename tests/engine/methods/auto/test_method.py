@@ -3,6 +3,7 @@
 import json
 import math
 from collections import Counter
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from engine_cases import cases, finished, new_run, random_problem
 
 import interknap
 from interknap._engine.methods.auto import (
+    better_blockings,
     full_table,
     method,
     pair_proof,
@@ -68,6 +70,8 @@ def built(monkeypatch):
         (tail_table, "_STAGE_WORK", 1e3),
         (tail_table, "_PROBE_WORK", 1),
         (pair_proof, "_WORK", 10),
+        (better_blockings, "_EFFORTS", [2e4, 2e5]),
+        (better_blockings, "_SLICE", 20_000),
         (heavy, "_HEAVY", 1.7),
         (regions, "_FEW_HEADS", 4),
         (regions, "_LARGE", 1.3),
@@ -87,7 +91,8 @@ def test_auto_agrees_with_exhaustive_search_on_numbers_of_any_size():
 def test_every_candidate_agrees_with_exhaustive_search_on_numbers_of_any_size(built):
     for case in cases():
         assert_proves(new_run(case.problem, memory_limit=1 << 22), case.optimum, case.seed)
-    assert all(built[family, False] for family in ("FullTable", "TailTable", "PairProof"))
+    families = "FullTable", "TailTable", "PairProof", "BetterBlockings"
+    assert all(built[family, False] for family in families)
 
 
 def test_auto_agrees_with_comb():
@@ -106,6 +111,24 @@ def test_a_family_on_real_threads_agrees_with_comb(built, monkeypatch, family):
         problem, optimum = medium(seed)
         assert_proves(new_run(problem, 1 + seed % 3), optimum, seed)
     assert min(built[family, False], built[family, True]) > 100
+
+
+def test_searches_beside_the_work_of_other_families_agree_with_comb(built, monkeypatch):
+    beside, meanwhile = Counter(), rounds.Round.meanwhile
+
+    @contextmanager
+    def watched(self, effort):
+        work = self.work
+        with meanwhile(self, effort):
+            yield
+        beside[self.work > work] += 1
+
+    monkeypatch.setattr(rounds.Round, "meanwhile", watched)
+    monkeypatch.setattr(rounds, "_SLICE", 300)
+    for seed in range(300):
+        problem, optimum = medium(seed)
+        assert_proves(new_run(problem, 2 + seed % 2), optimum, seed)
+    assert beside[True] > 100
 
 
 def test_the_pair_proof_holds_and_can_be_the_best():

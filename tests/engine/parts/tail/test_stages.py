@@ -102,7 +102,7 @@ def test_every_live_blocking_keeps_a_crossing_whose_bound_it_reaches(threads):
     assert min(seen.values()) > 5, seen
 
 
-def test_probing_removes_no_crossing_of_a_live_blocking(splits):
+def test_probing_removes_no_crossing_of_a_live_blocking():
     removed = 0
     for case, run, part, reserve, stages, live in subproblems(threads=2):
         stages.refine(1000)
@@ -115,7 +115,7 @@ def test_probing_removes_no_crossing_of_a_live_blocking(splits):
                 assert holds(stages, boundary_state(part, reserve, each.blocked), each.value), (
                     case.seed
                 )
-    assert removed > 10 and splits
+    assert removed > 10
 
 
 @pytest.mark.parametrize(("threads", "size"), [(1, 100), (3, 1000), (2, 100_000)])

@@ -80,7 +80,7 @@ class BetterBlockings:
 
     def _swap(self, stage: int, stop_at: float) -> None:
         run = self._run
-        usual = run.value / max(1, np.count_nonzero(run.incumbent.reply.packed))
+        usual = run.value / max(1, int(run.incumbent.reply.packed.sum()))
         tolerance = int(usual * _TOLERANCES[stage % len(_TOLERANCES)])
         walks = [
             new_walk(run.problem, run.incumbent, tolerance, stage * run.threads + thread)

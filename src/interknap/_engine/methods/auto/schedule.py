@@ -61,13 +61,9 @@ class Schedule:
                 self._targets.begin_round()
                 for account in self._accounts:
                     account.round = None
-            moves = list(filter(None, map(self._move, self._accounts)))
-            move = min(moves, key=lambda move: move.due)
-            leading = next((each for each in moves if each.account is self._leading), move)
-            if leading is not move and leading.effort and leading.account.round:
-                self._make_beside(move, leading, leading.account.round)
-            else:
-                self._make(move)
+            moves = filter(None, map(self._move, self._accounts))
+            move, *later = sorted(moves, key=lambda move: move.due)
+            self._make_beside(move, later)
 
     def _move(self, account: _Account) -> _Move | None:
         work, family = self._run.work, account.family
@@ -87,14 +83,23 @@ class Schedule:
             account.charge + (candidate.work - _SHORT) / share, account, share, 0
         )
 
-    def _make_beside(self, move: _Move, leading: _Move, round: Round) -> None:
-        """The leading search is nearly always due next, and much of any move needs one thread."""
-        run = self._run
-        with round.meanwhile(leading.effort):
-            self._make(move)
-            work = run.work
-        leading.account.searched += run.work - work
-        leading.account.charge += (run.work - work) / leading.share
+    def _make_beside(self, move: _Move, later: list[_Move]) -> None:
+        """Much of a build needs only one thread, so a search that is due soon goes on beside it.
+
+        So does the leading search beside the others, which saves splitting both.
+        """
+        run, leads = self._run, move.account is self._leading
+        for other in later:
+            account = other.account
+            is_wanted = not move.effort if leads else account is self._leading
+            if is_wanted and other.effort and account.round:
+                with account.round.meanwhile(other.effort):
+                    self._make(move)
+                    work = run.work
+                account.searched += run.work - work
+                account.charge += (run.work - work) / other.share
+                return
+        self._make(move)
 
     def _make(self, move: _Move) -> None:
         run, account = self._run, move.account

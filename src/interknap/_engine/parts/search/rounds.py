@@ -1,7 +1,10 @@
 """Drive depth-first searches in slices, on all threads.
 
 Helper threads only advance searches. The caller's thread prepares, splits and settles them
-meanwhile, and it alone touches the `Run`.
+meanwhile, and it alone touches the `Run`. A round never has more searches than the run has threads,
+which a table's scratch relies on, and none is running between two calls.
+
+docs/algorithm.md: "Threads".
 """
 
 from collections.abc import Iterator
@@ -12,6 +15,7 @@ from interknap._engine.run import Run
 
 _FIRST_SLICE, _SLICE = 100_000, 5_000_000  # work; short at first, as most rounds are
 _WORTH_SHARING = 1_000_000  # work; handing a slice to a helper and back costs a tenth of it
+_FIRST_PAUSE = 250_000  # work until a search stops to be split; it doubles while that fails
 _SHARED_SLICES = 4  # a helper's slice can be cut short, so it may be so many times as long
 
 #: Searches that together cover a round. None stands for a stretch of preparing them.
@@ -25,6 +29,7 @@ class Round:
         self._run = run
         self._waiting: Searches | None = searches
         self._paused: list[Search] = []
+        self._pause = _FIRST_PAUSE
         self.target = target
         self.work = 0
 
@@ -104,7 +109,7 @@ class Round:
                     self._hand_out(running, threads, stop_at)
                 has_idle = not is_over and len(running) < threads
                 if has_idle and not self._waiting:
-                    running.cut_short(1, _WORTH_SHARING // 4)  # so that it can be split
+                    running.cut_short(1, self._pause)
                 may_prepare = has_idle and self._waiting is not None
                 if ended := running.collect(wait=not may_prepare):
                     self._take_back(*ended)
@@ -114,7 +119,9 @@ class Round:
     def _hand_out(self, running: Running, threads: int, stop_at: float) -> None:
         for search in [] if self._waiting else self._paused:  # the new ones may be split again
             if len(running) + len(self._paused) < threads:
-                self._paused += filter(None, [search.split(self.target)])
+                helper = search.split(self.target)
+                self._paused += [helper] if helper else []
+                self._pause = _FIRST_PAUSE if helper else min(_SLICE, 2 * self._pause)
         due = max(_WORTH_SHARING, (stop_at - self.work) / threads)
         work = min(due, _SHARED_SLICES * _SLICE, _FIRST_SLICE + self.work)
         while self._paused and len(running) < threads:

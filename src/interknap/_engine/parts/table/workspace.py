@@ -62,6 +62,8 @@ class Workspaces:
 
     def take(self) -> Workspace:
         if not self.free:
+            if len(self._all) == self._run.threads:
+                raise AssertionError("a table has more searches than scratch for them")
             table, window = reader(self._table, len(self._all)), self._window
             memo = new_memo(_FIRST_SLOTS, window if self.merging else 1, table.entries.dtype)
             self._all.append(Workspace(table, new_path(table, window), memo))

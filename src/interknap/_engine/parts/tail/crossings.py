@@ -118,7 +118,8 @@ def select(crossings: Records, which: Mask | slice = slice(None)) -> Records:
 def joined(team: Team, pieces: list[Records]) -> Records:
     """A copy of several lists, one after the other. Most of its cost is the first touch."""
     raw = [piece.view(f"V{CROSSING.itemsize}") for piece in pieces]
-    out = np.empty(sum(piece.size for piece in raw), f"V{CROSSING.itemsize}")
+    whole = np.empty(sum(piece.size for piece in raw), CROSSING)
+    out = whole.view(f"V{CROSSING.itemsize}")
     starts = np.cumsum([0, *(piece.size for piece in raw)]).tolist()
 
     def copy(span: slice) -> None:
@@ -127,7 +128,7 @@ def joined(team: Team, pieces: list[Records]) -> Records:
             out[max(start, span.start) :][: part.size] = part
 
     team.map(copy, halves(team, out.size))
-    return out.view(CROSSING)
+    return whole
 
 
 def halves(team: Team, size: int) -> list[slice]:
