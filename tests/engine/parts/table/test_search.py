@@ -38,12 +38,13 @@ def merges(monkeypatch):
     """The nodes merged in each slice."""
     counts, note = [], workspace.Workspaces.note
 
-    def watched(self, own, nodes, merged):
+    def watched(self, own, nodes, merged, work):
         counts.append(merged)
-        note(self, own, nodes, merged)
+        note(self, own, nodes, merged, work)
 
     monkeypatch.setattr(workspace.Workspaces, "note", watched)
     monkeypatch.setattr(workspace, "_FIRST_SLOTS", 64)  # so that slots collide, and memos grow
+    monkeypatch.setattr(workspace, "_BYTE_WORK", 1e-9)
     return counts
 
 

@@ -24,6 +24,7 @@ LAYER = record_type(
     "ample_budget",  # it blocks all that is left, or is the most there can be; more counts as this
     "least_room",
     "place",  # of its first entry, or FORGOTTEN
+    "is_busy",  # nearly all of its rows will be read
 )
 FORGOTTEN = -1
 #: One thread's part of the entries, for rows played again. One replay needs at most `headroom`.

@@ -140,8 +140,8 @@ class TableSearch(Search):
         self._leaves.packed[:] = run.settle(self._leaves.blocked).packed
 
     def report(self, run: Run, outcome: int) -> int:
-        _, _, look_ups, merged, _, _ = self.tally[0].tolist()
-        self._shared.workspaces.note(self.workspace, look_ups, merged)
+        _, _, look_ups, merged, work, _ = self.tally[0].tolist()
+        self._shared.workspaces.note(self.workspace, look_ups, merged, work)
         if outcome == EXHAUSTED:
             self._shared.workspaces.free.append(self.workspace)
         return super().report(run, outcome)

@@ -105,6 +105,11 @@ def _storage(grid: Grid, layers: Records, target: int, threads: int) -> _Storage
     thin = cells > max(_SMALL, 2 * headroom * threads) and headroom <= _LONGEST_REPLAY
     kept = np.arange(sizes.size) % (STRIDE if thin else 1) == 0
     kept[-1] = True
+    # Every thread would play the busy layers again for itself, so keep them if that is smaller.
+    is_busy = layers["is_busy"] > 0
+    if sizes @ (is_busy & ~kept) <= 2 * headroom * threads:
+        kept |= is_busy
+    thin = not kept.all()
     # During the sweep, the layers that are not kept take turns in two parts of the scratch.
     scratch = max(2 * headroom, -(-2 * int(sizes[~kept].max(initial=0)) // threads)) * thin
     return _Storage(

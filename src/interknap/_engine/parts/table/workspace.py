@@ -14,6 +14,7 @@ from interknap._engine.run import Run
 _FIRST_SLOTS, _GROWTH = 512, 8  # most searches are tiny, and each growth forgets everything
 FIRST_SHAPES = _FIRST_SLOTS // SLOTS_FOR_A_SHAPE
 _LARGEST_MEMO = 100 << 20  # bytes for one thread; a larger one costs more to touch than it saves
+_BYTE_WORK = 2.0  # a memo grows only after its search has cost more than touching it would
 _TOUCH = 8 << 20  # bytes that take a few milliseconds to touch
 _TRIAL_NODES, _RAREST_MERGE = 20_000, 200  # merging costs about as much as bounding a node
 
@@ -25,6 +26,7 @@ class Workspace:
     memo: Memo
     nodes: int = 0  # that were looked up in the memo
     merged: int = 0
+    work: int = 0
     larger: Memo | None = None  # which takes the memo's place once all of it has been touched
     untouched: list[Entries] = field(default_factory=list)
 
@@ -71,19 +73,20 @@ class Workspaces:
             return self._all[-1]
         return self.free.pop()
 
-    def note(self, own: Workspace, nodes: int, merged: int) -> None:
+    def note(self, own: Workspace, nodes: int, merged: int, work: int) -> None:
         """Record the table's size, and give a workspace a larger memo once nodes outgrow it."""
         run = self._run
         run.note_table(0, touched_bytes([each.table for each in self._all]))
         own.nodes += nodes
         own.merged += merged
+        own.work += work
         shapes, _, closed = own.memo
         size = _GROWTH * (closed.nbytes + shapes.nbytes)
         if (
             own.nodes > closed.shape[0]
             and own.larger is None
             and own.merging_pays
-            and size <= _LARGEST_MEMO
+            and size <= min(_LARGEST_MEMO, own.work / _BYTE_WORK)
             and run.fits(run.threads * size)
         ):
             own.larger = new_memo(_GROWTH * closed.shape[0], self._window, shapes.dtype)

@@ -87,14 +87,16 @@ class TailStages:
         outlines = outlines_of(self.crossings, case.earned)
         grid, top, loss = tail_grid(case.problem, self._reserve, outlines, size)
         grid = grid._replace(items=case.items[grid.items])
-        layout = grid, every_state(grid), min(self._target, top), Rules(grid.problem.capacity + 1)
+        layers, first, last = every_state(grid), *outlines["boundary"][[0, -1]].tolist()
+        layers["is_busy"][1 : last - first + 2] = True  # those after the boundary items
+        layout = grid, layers, min(self._target, top), Rules(grid.problem.capacity + 1)
         if not SharedTable.would_fit(run, *layout, self.table):
             return
         self.table, self.rounding_loss = None, math.inf
         table = SharedTable.build(run, *layout)
         crossings = gather(run, self._head, table, outlines, self._target) if table else None
         if crossings is not None:
-            self.table, self._first = table, int(outlines[0]["boundary"])
+            self.table, self._first = table, first
             self.crossings, self.rounding_loss = crossings, loss
             self._narrow()
 
