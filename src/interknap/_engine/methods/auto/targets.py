@@ -14,7 +14,7 @@ _GROWTH, _SHARE = 4, 0.1
 _TRIVIAL = 100_000  # work
 _MOST_CHANGE = 2.5  # of the step, from one round to the next
 _LAST_STRETCH = 1.4  # steps, within which the cutoff itself is the target
-_RETREAT = 3  # a round that multiplies the work so far by this was aimed too high
+_RETREAT = 2  # a round that multiplies the work so far by this was aimed too high
 
 
 class Targets:
