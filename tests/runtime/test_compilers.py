@@ -12,6 +12,7 @@ from solve_cases import start_python, words_of
 
 from interknap import InputError
 from interknap._runtime import compiler, compilers, compiling
+from interknap._runtime.locks import try_lock
 
 pytestmark = pytest.mark.skipif(compiling.mode() == "never", reason="needs kernels to compile")
 
@@ -125,6 +126,23 @@ def test_with_nowhere_to_write_it_is_still_one_compile(tmp_path):
 def test_without_compilers_a_kernel_is_compiled_where_it_is_needed(tmp_path, fault):
     assert words_of(start(f"{fault}\nprint({LONG})", tmp_path)) == ["1000000000"]
     assert len(list(tmp_path.glob("*.kernel"))) == 1
+
+
+def test_without_compilers_a_kernel_is_compiled_with_the_kernels_that_it_calls(tmp_path):
+    process = start("sys.executable = ''\nprint(toy.quarter(12))", tmp_path, "always")
+    assert words_of(process) == ["3"] and "quarter" in kernels_in(tmp_path)
+
+
+def test_a_stuck_foreman_is_waited_for_once(tmp_path):
+    code = """
+        import types
+        compilers._LONGEST_WAIT, naps = 3, []
+        compilers.time = types.SimpleNamespace(sleep=naps.append, monotonic=lambda: len(naps))
+        print(toy.halve(6), toy.count(np.zeros(1, np.int64), 2), len(naps))
+    """
+    with open(tmp_path / "compiling.lock", "ab") as stream:
+        assert try_lock(stream)
+        assert words_of(start(code, tmp_path, "always")) == ["3", "2", "3"]
 
 
 def test_of_processes_that_start_together_one_compiles(tmp_path):

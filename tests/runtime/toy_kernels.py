@@ -26,6 +26,11 @@ def halve(number, by=2):
     return number // by
 
 
+@kernel
+def quarter(number):
+    return halve(halve(number, 2), 2)
+
+
 def _usual():
     for kind in np.int64, np.float64:
         count(np.zeros(1, kind), 1)

@@ -84,4 +84,4 @@ def claimed(jobs: list[Job], folder: Path, claims: Path) -> Iterator[tuple[Job, 
         except FileExistsError:
             continue
         compiled.update(job.parts)
-        yield job, bool(wanted) or job.stage in asked
+        yield job, bool(waiting) or job.stage in asked

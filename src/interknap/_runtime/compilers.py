@@ -37,9 +37,10 @@ _AT_WORK, _LOOKING = "compiling.lock", "starting.lock"
 _BYTES_EACH = 400 << 20  # a compiler grows to about 300 MB
 _MOST_COMPILERS = 12  # by then the longest single kernel is all that is waited for
 _POLL_SECONDS = 0.02  # a solve waits for a dozen kernels in turn
-_LONGEST_WAIT = 600.0  # seconds, after which a foreman is taken to be stuck
+_LONGEST_WAIT = 600.0  # seconds in all, after which the compilers are taken to be stuck
 
 _has_tried = False  # a process starts compilers once, since what failed would fail again
+_seconds_waited = 0.0
 _foreman: subprocess.Popen[bytes] | None = None
 
 
@@ -49,7 +50,7 @@ def wait_for(name: str, and_the_rest: bool) -> None:
         if folder := cache.writable_folder():
             _wait_in(folder, name, and_the_rest)
         else:
-            _compile_into_memory()
+            _compile_into_memory(name)
     except OSError as error:
         log.debug("no compiler could be started: %s", error)
     except KeyboardInterrupt:
@@ -58,9 +59,10 @@ def wait_for(name: str, and_the_rest: bool) -> None:
 
 
 def _wait_in(folder: Path, name: str, and_the_rest: bool) -> None:
-    request, give_up = (folder / name).with_suffix(WANTED), time.monotonic() + _LONGEST_WAIT
+    global _seconds_waited
+    request, began = (folder / name).with_suffix(WANTED), time.monotonic()
     try:
-        while time.monotonic() < give_up:
+        while _seconds_waited + time.monotonic() - began < _LONGEST_WAIT:
             request.touch()  # again, as another process that wanted it may have given up
             with _held(folder / _LOOKING) as is_my_turn:
                 is_at_work = not is_my_turn or _has_foreman(folder)
@@ -70,6 +72,7 @@ def _wait_in(folder: Path, name: str, and_the_rest: bool) -> None:
                     return
             time.sleep(_POLL_SECONDS)
     finally:
+        _seconds_waited += time.monotonic() - began
         request.unlink(missing_ok=True)
 
 
@@ -131,10 +134,11 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_disown_foreman)  # a child would never see it end
 
 
-def _compile_into_memory() -> None:
+def _compile_into_memory(name: str) -> None:
     global _has_tried
     if not _has_tried:
         with TemporaryDirectory(prefix="interknap-", ignore_cleanup_errors=True) as scratch:
+            Path(scratch, name).with_suffix(WANTED).touch()
             _run_compilers(Path(scratch), _COMPILER)
             cache.keep_in_memory(Path(scratch))
         _has_tried = True
@@ -150,16 +154,20 @@ def oversee(folder: str, program: str) -> None:
 
 
 def _run_compilers(folder: Path, program: str) -> None:
-    """Until they are done, or the folder is removed."""
+    """Until they are done or stuck, or the folder is removed."""
     count = max(1, min(usable_cores(), _MOST_COMPILERS, available_memory() // _BYTES_EACH))
     variables = {"INTERKNAP_CACHE_DIR": str(folder), "INTERKNAP_COMPILE": SINGLY}
-    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    give_up = time.monotonic() + _LONGEST_WAIT
     with ExitStack() as stack:
+        complaints = stack.enter_context(open(folder / "compiling.log", "wb"))
+        streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": complaints}
         scratch = TemporaryDirectory(prefix="interknap-", ignore_cleanup_errors=True)
         claims, compilers = stack.enter_context(scratch), []
         program = program.format(folder=str(folder), claims=claims)
         for _ in range(count):
             compilers.append(stack.enter_context(start_python(program, variables, **streams)))
             stack.callback(compilers[-1].kill)
-        while folder.is_dir() and any(compiler.poll() is None for compiler in compilers):
+        while any(compiler.poll() is None for compiler in compilers):
+            if not folder.is_dir() or time.monotonic() > give_up:
+                return
             time.sleep(_POLL_SECONDS)

@@ -141,6 +141,11 @@ def expect_items(count: int) -> None:
     _items = count
 
 
+def was_wait_interrupted() -> bool:
+    """Whether Ctrl-C has just ended a wait for a kernel, which another call would begin again."""
+    return perf_counter() < _hurry_until
+
+
 def use_compiled() -> None:
     """Run no more kernels uncompiled in this process, whose solves are to be timed."""
     expect_timing()

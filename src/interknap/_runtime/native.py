@@ -31,7 +31,7 @@ _CHANGED = (ImportError, AttributeError, LookupError, NameError, TypeError)
 
 _dispatchers: dict[Definition, Any] = {}
 _use_internals = True
-_waited_for: set[str] = set()  # files of the cache; if one is still missing, it is compiled here
+_compiles_here = False  # while a kernel that no compiler has supplied is compiled, with its callees
 
 
 class _Missing(Exception):
@@ -95,6 +95,7 @@ def _private_dispatcher(definition: Definition) -> Any:
 
 def _prepare(load_or_compile: Callable[[], Any]) -> Any:
     """Load a signature, off the clock. The first that is missing has them all compiled."""
+    global _compiles_here
     with paused_clock():
         try:
             try:
@@ -105,17 +106,19 @@ def _prepare(load_or_compile: Callable[[], Any]) -> Any:
 
             log.info(COMPILING)
             wait_for(name, and_the_rest=is_timed())
-            _waited_for.add(name)
+            _compiles_here = True
             return undisturbed(load_or_compile)
         except _CHANGED as error:
             if isinstance(error, NumbaError):  # the kernel is at fault
                 raise
             _give_up_internals(error)
             raise InternalsChanged from error
+        finally:
+            _compiles_here = False
 
 
 def _note_miss(name: str) -> None:
-    if mode() != SINGLY and name not in _waited_for:
+    if mode() != SINGLY and not _compiles_here:
         raise _Missing(name)
     log.info(COMPILING)
 

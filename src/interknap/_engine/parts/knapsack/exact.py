@@ -20,6 +20,7 @@ from interknap._engine.parts.knapsack.ceiling import (
 from interknap._engine.parts.knapsack.core import Core
 from interknap._engine.parts.knapsack.pairing import pair_with_outsiders
 from interknap._engine.problem import Ints, Mask, Problem
+from interknap._runtime.kernel import was_wait_interrupted
 
 _SLICE = 500_000  # work between checks of the limits
 _MOST_STATES = 1 << 23  # one step over more would overrun a time limit
@@ -170,7 +171,7 @@ def _pack_items(
 
 def is_ready() -> bool:
     """Whether `best_packing` would run without waiting for the compiler."""
-    return bool(getattr(kernels.trace, "signatures", True))
+    return bool(getattr(kernels.trace, "signatures", True)) and not was_wait_interrupted()
 
 
 def _enlarged(core: Core, limits: Limits) -> Core | None:

@@ -86,6 +86,10 @@ class Round:
         else:
             self._waiting = None
         self.work += self._run.work - before
+        if self._paused and self._is_worth_sharing():
+            # An empty slice. If its kernel must be waited for, Ctrl-C can end the wait only here.
+            search = self._paused.pop()
+            self._take_back(search, search.advance(self.target))
 
     def _take_back(self, search: Search, outcome: int) -> None:
         run, before = self._run, self._run.work
