@@ -31,7 +31,7 @@ _SMALL = 1 << 20  # cells, below which every layer is kept
 _LONGEST_REPLAY = 1 << 26  # cells; more would overrun a time limit
 _MOST_CELLS = 1 << 50  # past any memory, and still far from overflowing
 _SLICE = 1 << 24  # cells: a few milliseconds
-_WORTH_A_THREAD = 1 << 20  # bytes of one layer, which take about twice as long as a hand-over
+_WORTH_A_THREAD = 2 << 20  # bytes of one layer; a hand-over takes about half as long as these do
 _PAGE, _TOUCH = 4096, 4 << 20  # bytes; the latter take a few milliseconds to touch
 _ROW_CELLS = 64  # starting a row costs as much as playing this many cells
 

@@ -28,7 +28,7 @@ from interknap._runtime.kernel import kernel, subkernel
 _FIRST_CROSSINGS, _GROWTH = 1 << 10, 8  # room for those of one outline, which is redone if short
 _COPIES = 3  # of a list, that splitting it by counts may make
 _SLICE = 5_000_000  # work between checks of the limits
-_WORTH_THREADS = 4 << 20  # bytes of a table; a smaller one is read in a few milliseconds
+_WORTH_THREADS = 16 << 20  # bytes of a table; a smaller one is read in a few milliseconds
 _CALL_WORK, _CROSSING_WORK = 20_000, 150  # the latter is mostly the first touch of its memory
 
 
