@@ -70,8 +70,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     return FAILED
 
 
-def build_parser() -> argparse.ArgumentParser:
-    """The parser of all commands."""
+def build_parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
+    """The parser of these commands."""
     parser = argparse.ArgumentParser(
         prog="interknap",
         description="An exact solver for the bilevel knapsack interdiction problem: a leader "
@@ -81,7 +81,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"interknap {__version__}")
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")
-    for name in COMMANDS:
+    for name in commands:
         _module(name).add_parser(subparsers)
         # An abbreviation that works today would break when a later flag shares its start.
         subparsers.choices[name].allow_abbrev = False
@@ -93,7 +93,9 @@ def _module(command: str) -> ModuleType:
 
 
 def _dispatch(argv: Sequence[str] | None) -> int:
-    parser = build_parser()
+    # A short table would notice the parsers of the other commands being built.
+    first = list(sys.argv[1:] if argv is None else argv)[:1]
+    parser = build_parser([name for name in first if name in COMMANDS] or COMMANDS)
     args = parser.parse_args(argv)
     if args.command is None:
         parser.print_help(sys.stderr)

@@ -13,6 +13,7 @@ from interknap._cli.outputs import add_output_arguments, check_outputs, deliver,
 from interknap._cli.solve_options import add_solve_arguments
 
 if TYPE_CHECKING:
+    from interknap._formats.files.atomic_write import StrPath
     from interknap._model.instance import Instance
     from interknap._model.result import Result
     from interknap._questions.explain import Explanation
@@ -44,7 +45,6 @@ def run(args: argparse.Namespace) -> int:
     from interknap._cli.progress import advise_on_small_gap, describe_bounds, live_line
     from interknap._formats.answers.as_json import answer_to_dict
     from interknap._formats.answers.file_names import plan_format
-    from interknap._formats.answers.plan_file import read_plan, write_explained_plan
     from interknap._formats.instances.refusals import refuse_uncertainty
     from interknap._model.instance import finder_of
     from interknap._plots.answers import plot_bounds, plot_items
@@ -58,7 +58,11 @@ def run(args: argparse.Namespace) -> int:
     if format == "bobilib":
         refuse_uncertainty(instance, "a BOBILib solution")
     items = finder_of(instance).positions(names, "--explain")
-    start = None if args.start is None else read_plan(file_or_stdin(args.start), instance)
+    start = None
+    if args.start is not None:
+        from interknap._formats.answers.plan_file import read_plan
+
+        start = read_plan(file_or_stdin(args.start), instance)
     began = clock()
     with live_line(describe_bounds, advise_on_small_gap) as show:
         work = partial(solve, instance, start=start, on_progress=show, **search_options(args))
@@ -73,11 +77,16 @@ def run(args: argparse.Namespace) -> int:
         text = summarise(instance, result, 0.0 if code else seconds_left, args.memory_limit)
         return f"{text}\n\n{explanation_text(instance, explanation)}" if explanation else text
 
+    def write(path: StrPath) -> None:
+        from interknap._formats.answers.plan_file import write_explained_plan
+
+        write_explained_plan(path, instance, result, explanation)
+
     deliver(
         args,
         summary=summary,
         record=partial(answer_to_dict, instance, result, explanation),
-        write=lambda path: write_explained_plan(path, instance, result, explanation),
+        write=write,
         panels=[partial(plot_items, instance, result), partial(plot_bounds, result)],
     )
     return code

@@ -22,7 +22,6 @@ from interknap._formats.instances.read_options import (
     ReadOptions,
 )
 from interknap._formats.instances.record import Record
-from interknap._formats.mps.recognise import parse_mps
 from interknap._formats.tables.delimited import find_delimiter
 from interknap._formats.tables.frames import Frame, is_frame
 from interknap._formats.tables.items import (
@@ -226,6 +225,8 @@ def _parse_text(text: str, source: Source, options: ReadOptions) -> list[Record]
             )
         with errors_in(source.aux.name):
             aux_text, _ = decode(unpack(source.aux.data), options.get("encoding"))
+        from interknap._formats.mps.recognise import parse_mps  # a short table would notice it
+
         return [parse_mps(text, aux_text, source.aux.name)]
     if source.aux is not None:
         raise InputError("an aux file goes with an MPS file, and this is not one")

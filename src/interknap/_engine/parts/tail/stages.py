@@ -87,7 +87,8 @@ class TailStages:
         outlines = outlines_of(self.crossings, case.earned)
         grid, top, loss = tail_grid(case.problem, self._reserve, outlines, size)
         grid = grid._replace(items=case.items[grid.items])
-        layers, first, last = every_state(grid), *outlines["boundary"][[0, -1]].tolist()
+        first, last = outlines["boundary"][[0, -1]].tolist()
+        layers = every_state(grid)
         layers["is_busy"][1 : last - first + 2] = True  # those after the boundary items
         layout = grid, layers, min(self._target, top), Rules(grid.problem.capacity + 1)
         if not SharedTable.would_fit(run, *layout, self.table):
