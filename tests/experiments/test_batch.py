@@ -2,7 +2,6 @@ import json
 import os
 import subprocess
 import sys
-import time
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
@@ -11,6 +10,7 @@ import numpy as np
 import psutil
 import pytest
 from exhaustive import optimum
+from waiting import has_ended, wait_for
 
 import interknap
 from interknap import InputError, batch
@@ -27,26 +27,12 @@ def true_optimum(file):
     return optimum(x.profits, x.weights, x.costs, x.capacity, x.budget)
 
 
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
 def workers_of(process):
     found = []
     for child in process.children():
         with suppress(psutil.Error):
             found += [child] if "_experiments.worker" in " ".join(child.cmdline()) else []
     return found
-
-
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_each_run_is_recorded_once_by_one_reused_worker(folder, out):

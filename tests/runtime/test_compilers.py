@@ -3,12 +3,11 @@
 import os
 import shutil
 import textwrap
-import time
-from contextlib import suppress
 
 import psutil
 import pytest
 from solve_cases import start_python, words_of
+from waiting import has_ended, wait_for
 
 from interknap import InputError
 from interknap._runtime import compiler, compilers, compiling
@@ -36,13 +35,6 @@ def start(code, folder, mode="auto"):
     return start_python(code, INTERKNAP_COMPILE=mode, INTERKNAP_CACHE_DIR=str(folder))
 
 
-def wait_until(is_so):
-    deadline = time.monotonic() + 120
-    while not is_so():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 def kernels_in(folder):
     return sorted(path.name.split("-")[0] for path in folder.glob("*.kernel"))
 
@@ -59,14 +51,6 @@ def leave_compilers(folder, gate):
     return [foreman, *foreman.children()]
 
 
-def have_ended(processes):
-    for process in processes:
-        with suppress(psutil.NoSuchProcess):
-            if process.status() != psutil.STATUS_ZOMBIE:
-                return False
-    return True
-
-
 def test_a_long_call_waits_for_its_own_kernel_and_the_rest_follow_after_its_process(tmp_path):
     folder, gate = tmp_path / "kernels", tmp_path / "gate"
     try:
@@ -74,7 +58,7 @@ def test_a_long_call_waits_for_its_own_kernel_and_the_rest_follow_after_its_proc
         assert "halve" not in kernels_in(folder) and not list(folder.glob("*.wanted"))
     finally:
         gate.touch()
-    wait_until(lambda: have_ended(left))
+    wait_for(lambda: all(map(has_ended, left)))
     assert kernels_in(folder) == ["count", "count", "halve"]
     assert words_of(start(EVERYTHING, folder)) == ["1000000000", "0", "0"]
 
@@ -84,20 +68,20 @@ def test_a_second_process_waits_for_the_compilers_of_the_first(tmp_path):
     try:
         left = leave_compilers(folder, gate)
         second = start("print(toy.halve(6), compilers._foreman)", folder, "always")
-        wait_until(lambda: list(folder.glob("halve*.wanted")))
+        wait_for(lambda: list(folder.glob("halve*.wanted")))
     finally:
         gate.touch()
     assert words_of(second) == ["3", "None"]
-    wait_until(lambda: have_ended(left))
+    wait_for(lambda: all(map(has_ended, left)))
 
 
 def test_the_compilers_end_when_their_folder_is_removed(tmp_path):
     folder, gate = tmp_path / "kernels", tmp_path / "gate"
     try:
         left = leave_compilers(folder, gate)
-        wait_until(lambda: kernels_in(folder) == ["count", "count"])
+        wait_for(lambda: kernels_in(folder) == ["count", "count"])
         shutil.rmtree(folder)
-        wait_until(lambda: have_ended(left))
+        wait_for(lambda: all(map(has_ended, left)))
     finally:
         gate.touch()
     assert not folder.exists()

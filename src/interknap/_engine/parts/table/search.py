@@ -147,10 +147,10 @@ class TableSearch(Search):
         return super().report(run, outcome)
 
     def split(self, target: int) -> "TableSearch | None":
-        stage, depth = self.state[0].tolist()
-        shared, frames, probes = self._shared, self._frames.copy(), self._heads.probes
-        if probes.size:  # each gains most from the nodes that those before it have closed
+        if self._heads.probes.size:  # each gains most from the nodes that those before it closed
             return None
+        stage, depth = self.state[0].tolist()
+        shared, frames = self._shared, self._frames.copy()
         leaves = leaf_search.fresh_copy(shared.exact, self._leaves)
         helper = type(self)(shared, self._heads, frames, leaves)
         helper.state["frame"] = depth

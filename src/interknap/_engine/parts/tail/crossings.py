@@ -25,6 +25,7 @@ CROSSING = record_type(
     *("boundary", "least_budget", "most_budget", "least_room", "most_room", "value", "slope"),
     floats=("bound", "budget_price", "weight_price"),
 )
+_RAW = f"V{CROSSING.itemsize}"  # NumPy copies raw bytes many times faster than fields
 _MOST_STEPS = 600  # three prices need about 300 for eight digits
 _REACH = 100.0  # times a price's natural size; a plane that shows infeasibility has huge ones
 _TOLERANCE = 0.03  # of the distance to the target
@@ -110,16 +111,16 @@ def by_boundary(crossings: Records) -> list[Records]:
 
 
 def select(crossings: Records, which: Mask | slice = slice(None)) -> Records:
-    """A copy of some crossings. NumPy copies raw bytes many times faster than fields."""
-    chosen = crossings.view(f"V{CROSSING.itemsize}")[which]
+    """A copy of some crossings."""
+    chosen = crossings.view(_RAW)[which]
     return (chosen.copy() if isinstance(which, slice) else chosen).view(CROSSING)
 
 
 def joined(team: Team, pieces: list[Records]) -> Records:
     """A copy of several lists, one after the other. Most of its cost is the first touch."""
-    raw = [piece.view(f"V{CROSSING.itemsize}") for piece in pieces]
+    raw = [piece.view(_RAW) for piece in pieces]
     whole = np.empty(sum(piece.size for piece in raw), CROSSING)
-    out = whole.view(f"V{CROSSING.itemsize}")
+    out = whole.view(_RAW)
     starts = np.cumsum([0, *(piece.size for piece in raw)]).tolist()
 
     def copy(span: slice) -> None:
