@@ -8,7 +8,7 @@ import numpy as np
 from common import print_machine, section
 
 import interknap
-from interknap._engine.parts.table.entries import play_cells
+from interknap._engine.parts.table.filling import play_pieces
 from interknap._runtime import internals, native
 from interknap._runtime.kernel import use_compiled
 from interknap._runtime.team import Team
@@ -41,8 +41,8 @@ def measure(instance, threads):
 
 def vector_instructions():
     """Compile the kernel again, since cached code keeps no assembly."""
-    (signature,) = play_cells.signatures
-    fresh = internals.dispatcher(play_cells, native.OPTIONS)
+    (signature,) = play_pieces.signatures
+    fresh = internals.dispatcher(play_pieces, native.OPTIONS)
     fresh.compile(signature)
     return VECTOR_CODE.findall(fresh.inspect_asm(signature))
 

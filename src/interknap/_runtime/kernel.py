@@ -17,6 +17,7 @@ from time import perf_counter
 from typing import Any, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from interknap._runtime import cache, uncompiled
 from interknap._runtime.compiling import (
@@ -180,3 +181,14 @@ def summing_subkernel(function: Function) -> Function:
     Sum only whole numbers in one, or uncompiled it would round differently.
     """
     return cast(Function, Subkernel(function, fastmath={"reassoc", "nsz"}))
+
+
+@inlined
+def fetch_add(counts: NDArray[np.int64], index: int, amount: int) -> int:
+    """Add to a count that threads share, in one step, and return what it was.
+
+    A thread that sees the sum also sees all that this one wrote before. `native.py` compiles the
+    processor's instruction in place of this code, which runs on one thread only.
+    """
+    counts[index] += amount
+    return int(counts[index] - amount)

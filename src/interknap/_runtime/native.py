@@ -6,11 +6,11 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from types import FunctionType
-from typing import Any
+from typing import Any, cast
 
 import numba
 from numba.core.errors import NumbaError
-from numba.extending import typeof_impl
+from numba.extending import intrinsic, typeof_impl
 
 from interknap._runtime import cache
 from interknap._runtime.compiling import (
@@ -23,6 +23,7 @@ from interknap._runtime.compiling import (
     paused_clock,
 )
 from interknap._runtime.definition import Definition
+from interknap._runtime.kernel import fetch_add
 from interknap._runtime.team import undisturbed
 
 OPTIONS = {"nogil": True, "error_model": "numpy"}
@@ -70,7 +71,22 @@ def signatures(kernel: Definition) -> list[Any]:
 
 @typeof_impl.register(Definition)  # type: ignore[untyped-decorator]
 def _type_of_callee(callee: Definition, context: Any) -> Any:
-    return numba.typeof(_dispatcher(callee))
+    is_atomic = callee is cast(Definition, fetch_add)
+    return numba.typeof(_dispatcher(_atomic_fetch_add if is_atomic else callee))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _add_to_first(_: Any, counts: Any, amount: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(counts)(context, builder, arguments[0])
+        return builder.atomic_rmw("add", array.data, arguments[1], "acq_rel")
+
+    return counts.dtype(counts, counts.dtype), generate
+
+
+@partial(Definition, forceinline=True)
+def _atomic_fetch_add(counts: Any, index: int, amount: int) -> Any:
+    return _add_to_first(counts[index:], amount)
 
 
 def _dispatcher(definition: Definition) -> Any:

@@ -3,7 +3,7 @@
 They talk through `SimpleQueue` alone. Ctrl-C can leave the lock of a `Future` held for ever.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from threading import Thread
@@ -85,6 +85,29 @@ class Team:
         for call in others:
             self._calls.put(call.run)
         return [work(tasks[0]), *(call.outcome() for call in others)]
+
+    def drain(self, jobs: Sequence[Iterator[object]], check: Callable[[], None]) -> None:
+        """Take every step of each job, as in `map`. An error ends them all at their next step.
+
+        Only the first job is checked, so none may have much left to do when that ends.
+        """
+        failed = False
+
+        def work(index: int) -> None:
+            nonlocal failed
+            try:
+                if index == 0:
+                    check()
+                for _ in jobs[index]:
+                    if failed:
+                        return
+                    if index == 0:
+                        check()
+            except BaseException:
+                failed = True
+                raise
+
+        self.map(work, range(len(jobs)))
 
     def begin(self, call: Call, ended: SimpleQueue[Call]) -> None:
         """Have a helper make a call, and then put it in `ended`. With no helper, make it now."""

@@ -112,9 +112,8 @@ def test_a_thin_table_plays_its_rows_again_even_when_the_scratch_is_full(monkeyp
         problem = random_problem(seed, 30)
         whole = full_table(problem, 1000)
         with monkeypatch.context() as patch:
-            for name, value in {"_SMALL": 0, "STRIDE": 4, "_WORTH_A_THREAD": 300}.items():
-                patch.setattr(sweep, name, value)
-            patch.setattr(sweep, "_SLICE", 701)
+            patch.setattr(sweep, "_SMALL", 0)
+            patch.setattr(sweep, "STRIDE", 4)
             thin = full_table(problem, 1000, threads=threads)
         assert (thin.layers["place"] == FORGOTTEN).any()
         thin.scratch["used_end"] = thin.scratch["start"] + 2 * thin.scratch["headroom"]

@@ -31,6 +31,7 @@ FORGOTTEN = -1
 #: Only the part up to `used_end` is touched, which doubles when it has been cleared too often.
 SCRATCH = record_type("start", "end", "used_end", "free", "headroom", "clearings")
 _CLEARINGS = 3  # playing a cell so many times costs about as much as touching it first
+_SHORT_ROW = 256  # cells; below this, most of a row's time would go to starting it
 
 
 class Table(NamedTuple):
@@ -96,21 +97,34 @@ def _play_row(table: Table, layer: int, budget: int, room: int, out: Entries) ->
         play_item(out[short:], blocked, other, taken, bar, problem.profits[layer], table.cap)
 
 
-@kernel
+@inlined
+def _rows_at_once(table: Table, layer: int, budget: int) -> int:
+    """How many short rows from this one on rest on rows that follow each other too."""
+    later, cost = table.layers[layer + 1], table.problem.costs[layer]
+    if table.problem.capacity >= _SHORT_ROW or table.layers[layer]["least_room"] > 0:
+        return 1
+    rows = later["ample_budget"] + 1 - budget
+    return int(min(rows, cost - budget) if budget < cost else rows)
+
+
+@inlined
 def play_cells(table: Table, layer: int, start: int, count: int) -> None:
-    """Fill so many cells, from a layer's cell `start` on and then in the layers before it."""
+    """Fill so many cells of a layer, from its cell `start` on."""
+    at = table.layers[layer]
+    width = table.problem.capacity + 1 - at["least_room"]
+    budget, column = at["least_budget"] + start // width, start % width
     while count > 0:
-        at = table.layers[layer]
-        width = table.problem.capacity + 1 - at["least_room"]
-        budget, column = at["least_budget"] + start // width, start % width
-        while count > 0 and budget <= at["ample_budget"]:
-            room = at["least_room"] + column
-            out = table.entries[place_of(table, layer, budget, room) :][
-                : min(count, width - column)
-            ]
-            _play_row(table, layer, budget, room, out)
-            budget, column, count = budget + 1, 0, count - out.size
-        layer, start = layer - 1, 0
+        rows = 1 if column else max(1, min(_rows_at_once(table, layer, budget), count // width))
+        room = at["least_room"] + column
+        out = table.entries[place_of(table, layer, budget, room) :]
+        _play_row(table, layer, budget, room, out[: min(count, rows * width - column)])
+        # Played as one row, the later ones have taken the item even where it does not fit.
+        skipped = table.entries[place_of(table, layer + 1, budget, room) :]
+        for row in range(1, rows):
+            mended, source = out[row * width :], skipped[row * width :]
+            for index in range(min(width, table.problem.weights[layer])):
+                mended[index] = source[index]
+        budget, column, count = budget + rows, 0, count + column - rows * width
 
 
 @inlined

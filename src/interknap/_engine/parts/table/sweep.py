@@ -1,16 +1,12 @@
-"""Lay out a table, allocate it, and fill it from the last layer to the first.
+"""Lay out a table, allocate it, and have it filled.
 
 docs/algorithm.md: "The table".
 """
 
 import math
-from functools import partial
-from itertools import pairwise
-from operator import methodcaller
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from interknap._engine.parts.table.entries import (
     FORGOTTEN,
@@ -19,8 +15,8 @@ from interknap._engine.parts.table.entries import (
     Table,
     entry_type,
     look_up,
-    play_cells,
 )
+from interknap._engine.parts.table.filling import fill, touch
 from interknap._engine.parts.table.grid import Grid
 from interknap._engine.problem import Floats, Ints, Mask, Problem, Records
 from interknap._engine.run import Run
@@ -30,9 +26,6 @@ STRIDE = 8  # a row between kept layers rests on fewer than 2**STRIDE others
 _SMALL = 1 << 20  # cells, below which every layer is kept
 _LONGEST_REPLAY = 1 << 26  # cells; more would overrun a time limit
 _MOST_CELLS = 1 << 50  # past any memory, and still far from overflowing
-_SLICE = 1 << 24  # cells: a few milliseconds
-_WORTH_A_THREAD = 2 << 20  # bytes of one layer; a hand-over takes about half as long as these do
-_PAGE, _TOUCH = 4096, 4 << 20  # bytes; the latter take a few milliseconds to touch
 _ROW_CELLS = 64  # starting a row costs as much as playing this many cells
 
 
@@ -139,8 +132,7 @@ def build_table(
     ends = np.cumsum(sizes * kept)
     start, widest = int(ends[-1]), int(sizes[~kept].max(initial=0))
     entries = run.limits.hold(np.empty(start + threads * share, entry_type(cap)))
-    if threads > 1:
-        _touch(run, entries[:start])
+    touch(run, entries[:start])
     entries[start - sizes[-1] : start] = 0
     scratch = np.array(
         [(start, start + share, start + storage.scratch, start, headroom, 0)], SCRATCH
@@ -152,46 +144,10 @@ def build_table(
     layers["first_row"] = np.cumsum(heights) - heights
     layers["place"] = np.where(kept, ends - sizes, start + np.arange(sizes.size) % 2 * widest)
     run.enter("table")
-    _sweep(run, table, sizes[:-1].tolist())
+    fill(run, table, sizes[:-1])
     layers["place"][~kept] = FORGOTTEN
     run.work += int(sweep_work(grid, layers, target))
     return table
-
-
-def _touch(run: Run, entries: NDArray[Any]) -> None:
-    """Share out the first touch of each page, which can cost more than playing its cells."""
-    pieces = entries.nbytes // _TOUCH
-    pages = np.array_split(entries[:: _PAGE // entries.itemsize], pieces) if pieces > 1 else []
-    for index in range(0, len(pages), run.threads):
-        run.check()
-        run.limits.team.map(methodcaller("fill", 0), pages[index : index + run.threads])
-
-
-def _sweep(run: Run, table: Table, sizes: list[int]) -> None:
-    """Play runs of small layers in one slice, and share each large layer between the threads."""
-    large = min(_SLICE, _WORTH_A_THREAD // table.entries.itemsize if run.threads > 1 else _SLICE)
-    while sizes:
-        layer, cells = len(sizes) - 1, sizes.pop()
-        if cells >= large:
-            _share_layer(run, table, layer, cells, min(run.threads, 2 * cells // large))
-        else:
-            while sizes and sizes[-1] < large and cells < _SLICE:
-                cells += sizes.pop()
-            run.check()
-            play_cells(table, layer, 0, cells)
-        run.table_cells += cells
-
-
-def _share_layer(run: Run, table: Table, layer: int, cells: int, parts: int) -> None:
-    for start in range(0, cells, parts * _SLICE):
-        run.check()
-        count = min(cells - start, parts * _SLICE)
-        cuts = [start + count * part // parts for part in range(parts + 1)]
-        run.limits.team.map(partial(_play_span, table, layer), list(pairwise(cuts)))
-
-
-def _play_span(table: Table, layer: int, span: tuple[int, int]) -> None:
-    play_cells(table, layer, span[0], span[1] - span[0])
 
 
 def root_bound(grid: Grid, table: Table) -> int:
