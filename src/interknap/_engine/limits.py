@@ -17,6 +17,8 @@ Array = TypeVar("Array", bound=NDArray[Any])
 _SAFE_SHARE = 0.8  # of the memory that is free, which others may want too
 _LIMIT_SHARE = 0.95  # of a limit; the rest is for small arrays that are not counted
 _NEGLIGIBLE = 32 << 20  # bytes for which the system is not asked
+# Asking takes a millisecond. So for so many seconds, this share of the answer counts as still free.
+_FRESH, _PLENTY = 0.5, 0.4
 _SCRATCH = 256 << 10  # bytes that any limit allows, without which nothing could be solved
 _HEARTBEAT = 0.2  # seconds between reports of progress
 _MOST_THREADS = 256  # each gets scratch space of its own
@@ -36,7 +38,7 @@ class Limits:
         self._memory_limit = math.inf if memory_limit is None else float(memory_limit)
         self._share = _SAFE_SHARE if memory_limit is None else _LIMIT_SHARE
         self._held: WeakValueDictionary[int, NDArray[Any]] = WeakValueDictionary()
-        self._last_beat = 0.0
+        self._last_beat = self._plenty = self._ask_again = 0.0
         self.heartbeat: Callable[[], None] | None = None
         self.threads = usable_cores() if threads is None else min(int(threads), _MOST_THREADS)
         self.team = Team(self.threads)
@@ -68,4 +70,8 @@ class Limits:
         held += sum(array.nbytes for array in self._held.values())
         if size + held > max(self._memory_limit, _SCRATCH):
             return False
-        return size <= _NEGLIGIBLE or size <= self._share * available_memory()
+        if size <= _NEGLIGIBLE or (size + held <= self._plenty and clock() < self._ask_again):
+            return True
+        available = available_memory()
+        self._plenty, self._ask_again = _PLENTY * available, clock() + _FRESH
+        return size <= self._share * available
