@@ -31,6 +31,8 @@ def eager(monkeypatch):
     monkeypatch.setattr(gathering, "STRIDE", 2)
     monkeypatch.setattr("interknap._engine.parts.tail.crossings._WORTH_TWO_THREADS", 2)
     monkeypatch.setattr(gathering, "_FIRST_CROSSINGS", 2)
+    monkeypatch.setattr(gathering, "_FEW_CROSSINGS", 6)
+    monkeypatch.setattr(gathering, "_LOSS", 0.5)
     monkeypatch.setattr(heavy, "_HEAVY", 1.2)
     monkeypatch.setattr(heavy, "_MOST_HEAVY", 2)
 
