@@ -3,13 +3,15 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Entries = NDArray[Any]  # profits in the narrowest type that holds them
 Records = NDArray[Any]  # of a `record_type`
+
+_LINES = 128  # bytes; processors fetch cache lines in pairs
 
 
 class Problem(NamedTuple):
@@ -39,3 +41,9 @@ def by_efficiency(profits: Ints | Floats, weights: Ints) -> Floats:
 def record_type(*wholes: str, floats: tuple[str, ...] = ()) -> np.dtype[np.void]:
     """Named 64-bit fields. A kernel's changing state is an array of one such record."""
     return np.dtype([(name, np.int64) for name in wholes] + [(name, np.float64) for name in floats])
+
+
+def apart(size: int, kind: DTypeLike) -> NDArray[Any]:
+    """Zeros that share no cache line with another array, for a thread that writes them often."""
+    padding = -(-_LINES // np.dtype(kind).itemsize)
+    return np.zeros(size + 2 * padding, kind)[padding:-padding]

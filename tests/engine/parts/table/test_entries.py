@@ -121,7 +121,7 @@ def test_a_thin_table_plays_its_rows_again_even_when_the_scratch_is_full(monkeyp
         for state in random_states(problem, random.Random(seed), 10):
             for each in readers:
                 assert look_up(each, *state) == look_up(whole, *state)
-                start, end, used_end, free, headroom, _ = each.scratch[0].tolist()
+                start, end, used_end, free, headroom, *_ = each.scratch[0].tolist()
                 assert start <= free <= used_end <= end
         clearings += thin.scratch[0]["clearings"]
         grown += used_end - start > 2 * headroom

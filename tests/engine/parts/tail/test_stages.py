@@ -29,7 +29,6 @@ def eager(monkeypatch):
     monkeypatch.setattr(flips, "_OPEN_DROPS", 3)
     monkeypatch.setattr(gathering, "_WORTH_THREADS", 0)
     monkeypatch.setattr(gathering, "STRIDE", 2)
-    monkeypatch.setattr("interknap._engine.parts.tail.crossings._WORTH_TWO_THREADS", 2)
     monkeypatch.setattr(gathering, "_FIRST_CROSSINGS", 2)
     monkeypatch.setattr(gathering, "_FEW_CROSSINGS", 6)
     monkeypatch.setattr(gathering, "_LOSS", 0.5)
@@ -71,13 +70,13 @@ def boundary_state(part, reserve, blocked):
 def holds(stages, state, value):
     item, budget, room, count = state
     return any(
-        counts.least <= count <= counts.most
+        group.counts.least <= count <= group.counts.most
         and each["boundary"] == item
         and each["least_budget"] <= budget <= each["most_budget"]
         and each["least_room"] <= room <= each["most_room"]
         and float(each["bound"]) <= value
-        for crossings, counts in stages.groups
-        for each in crossings
+        for group in stages.groups
+        for each in group.crossings
     )
 
 

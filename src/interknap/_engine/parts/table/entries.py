@@ -29,7 +29,8 @@ LAYER = record_type(
 FORGOTTEN = -1
 #: One thread's part of the entries, for rows played again. One replay needs at most `headroom`.
 #: Only the part up to `used_end` is touched, which doubles when it has been cleared too often.
-SCRATCH = record_type("start", "end", "used_end", "free", "headroom", "clearings")
+#: Each clearing raises `base` above all that `Table.replayed` holds, which forgets every row.
+SCRATCH = record_type("start", "end", "used_end", "free", "headroom", "clearings", "base")
 _CLEARINGS = 3  # playing a cell so many times costs about as much as touching it first
 _SHORT_ROW = 256  # cells; below this, most of a row's time would go to starting it
 
@@ -40,7 +41,7 @@ class Table(NamedTuple):
     greedy: bool  # the follower takes every item that fits
     cap: int
     entries: Entries  # the kept layers, then each thread's scratch
-    replayed: Ints  # for each row of a forgotten layer: its place, or 0 if it is missing
+    replayed: Ints  # for each row of a forgotten layer: its place, plus the base of that time
     scratch: Records
 
 
@@ -55,7 +56,8 @@ def place_of(table: Table, layer: int, budget: int, room: int) -> int:
     """Where an entry is, with higher rooms after it. In a forgotten layer, `recall` it first."""
     at, row = table.layers[layer], _row_in_layer(table, layer, budget)
     if at["place"] == FORGOTTEN:
-        return int(table.replayed[at["first_row"] + row] + room - at["least_room"])
+        place = table.replayed[at["first_row"] + row] - table.scratch[0]["base"]
+        return int(place + room - at["least_room"])
     width = table.problem.capacity + 1 - at["least_room"]
     return int(at["place"] + row * width + room - at["least_room"])
 
@@ -132,7 +134,14 @@ def _is_missing(table: Table, layer: int, budget: int) -> bool:
     at = table.layers[layer]
     if at["place"] != FORGOTTEN or budget < 0:
         return False
-    return bool(table.replayed[at["first_row"] + _row_in_layer(table, layer, budget)] == 0)
+    row = at["first_row"] + _row_in_layer(table, layer, budget)
+    return bool(table.replayed[row] <= table.scratch[0]["base"])
+
+
+@inlined
+def forget_rows(table: Table) -> None:
+    scratch = table.scratch[0]
+    scratch["free"], scratch["base"] = scratch["start"], scratch["base"] + scratch["end"]
 
 
 @inlined
@@ -150,9 +159,7 @@ def _replay(table: Table, layer: int, budget: int) -> int:
         if scratch["clearings"] % (_CLEARINGS + 1) == 0:
             scratch["used_end"] = min(scratch["end"], 2 * scratch["used_end"] - scratch["start"])
     if scratch["free"] + scratch["headroom"] > scratch["used_end"]:
-        for row in range(table.replayed.size):
-            table.replayed[row] = 0
-        scratch["free"] = scratch["start"]
+        forget_rows(table)
     while _is_missing(table, layer, budget):
         deep, left = layer, budget
         while True:
@@ -163,7 +170,8 @@ def _replay(table: Table, layer: int, budget: int) -> int:
                 left -= costs[deep]
             deep += 1
         at = table.layers[deep]
-        table.replayed[at["first_row"] + _row_in_layer(table, deep, left)] = scratch["free"]
+        row = at["first_row"] + _row_in_layer(table, deep, left)
+        table.replayed[row] = scratch["base"] + scratch["free"]
         out = table.entries[scratch["free"] :][: table.problem.capacity + 1 - at["least_room"]]
         _play_row(table, deep, left, at["least_room"], out)
         scratch["free"] += out.size

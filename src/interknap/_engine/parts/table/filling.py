@@ -21,7 +21,7 @@ from interknap._runtime.kernel import fetch_add, inlined, kernel, wide
 
 _SLICE = 1 << 24  # cells: a few milliseconds
 _LEAST_SHARE = 32 << 10  # bytes of a layer; two cores agree on a piece in a quarter of their time
-_PIECE = 512 << 10  # bytes; a thread that falls behind holds up the others by at most these
+_PIECE = 128 << 10  # bytes; a thread that falls behind holds up the others by at most these
 _WORTH_THREADS = 4 << 20  # bytes of a table, which take about as long as two hand-overs
 _SPINS, _NAP = 50_000, 5e-5  # after about 0.3 ms, the other thread has probably lost its core
 _PAGE, _TOUCH = 4096, 4 << 20  # bytes; the latter take a few milliseconds to touch

@@ -17,7 +17,7 @@ from interknap._engine.parts.table.entries import Table, place_of, recall
 from interknap._engine.parts.table.grid import Grid, Units
 from interknap._engine.parts.table.merging import Key, Memo, remember, shape_serial, was_closed
 from interknap._engine.parts.table.window import add_item, best_share
-from interknap._engine.problem import Entries, Ints, Mask, Problem, Records, record_type
+from interknap._engine.problem import Entries, Ints, Mask, Problem, Records, apart, record_type
 from interknap._runtime.kernel import inlined, wide
 
 CLOSED = int(np.iinfo(np.int64).max)
@@ -79,7 +79,7 @@ def new_path(table: Table, window: int) -> Path:
     depths = table.layers.size
     windows = np.empty((depths, window), table.entries.dtype)
     return Path(
-        np.zeros(1, _STATE),
+        apart(1, _STATE),
         np.zeros(depths, _NODE),
         windows,
         np.zeros(depths, np.int64),

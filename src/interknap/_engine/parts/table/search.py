@@ -40,7 +40,7 @@ from interknap._engine.parts.table.levels import (
 from interknap._engine.parts.table.merging import Memo
 from interknap._engine.parts.table.sweep import build_table, least_bytes
 from interknap._engine.parts.table.workspace import FIRST_SHAPES, Workspaces
-from interknap._engine.problem import Ints, Mask, Problem, Records, record_type
+from interknap._engine.problem import Ints, Mask, Problem, Records, apart, record_type
 from interknap._engine.run import Run
 from interknap._runtime.kernel import kernel
 
@@ -121,7 +121,7 @@ class TableSearch(Search):
         super().__init__(leaves.blocked.size)
         self._shared, self._heads, self._frames, self._leaves = shared, heads, frames, leaves
         self.workspace = shared.workspaces.take()
-        self.state = np.zeros(1, _STATE)
+        self.state = apart(1, _STATE)
 
     @property
     def _merging(self) -> bool:

@@ -18,7 +18,7 @@ from interknap._engine.parts.table.entries import (
 )
 from interknap._engine.parts.table.filling import fill, touch
 from interknap._engine.parts.table.grid import Grid
-from interknap._engine.problem import Floats, Ints, Mask, Problem, Records
+from interknap._engine.problem import Floats, Ints, Mask, Problem, Records, apart
 from interknap._engine.run import Run
 
 BYTE_WORK = 0.18  # to play a cell, and to touch the memory of those that are kept
@@ -134,9 +134,8 @@ def build_table(
     entries = run.limits.hold(np.empty(start + threads * share, entry_type(cap)))
     touch(run, entries[:start])
     entries[start - sizes[-1] : start] = 0
-    scratch = np.array(
-        [(start, start + share, start + storage.scratch, start, headroom, 0)], SCRATCH
-    )
+    scratch = apart(1, SCRATCH)
+    scratch[0] = start, start + share, start + storage.scratch, start, headroom, 0, 0
     replayed = np.zeros(heights.sum() * (not kept.all()), np.int64)
     table = Table(grid.problem, layers := layers.copy(), greedy, cap, entries, replayed, scratch)
     run.note_table(0, (start + 2 * widest) * entries.itemsize)
@@ -158,7 +157,8 @@ def reader(table: Table, thread: int) -> Table:
     """The table with one thread's own scratch for replayed rows. Thread 0's is the table's."""
     if thread == 0:
         return table
-    scratch = table.scratch.copy()
+    scratch = apart(1, SCRATCH)
+    scratch[:] = table.scratch
     shift, scratch["free"] = thread * (scratch["end"] - scratch["start"]), scratch["start"]
     for field in "start", "end", "used_end", "free":
         scratch[field] += shift

@@ -17,7 +17,6 @@ from interknap._engine.parts.linear.lp import NEVER, Relaxation, margin
 from interknap._engine.parts.tail.ellipsoid import Ellipsoid, cut, new_ellipsoid
 from interknap._engine.problem import Floats, Ints, Mask, Records, record_type
 from interknap._runtime.kernel import inlined, kernel, subkernel, summing_subkernel
-from interknap._runtime.team import Team
 
 #: The tail earns `value` at the least room, and `slope` more for each further one. Lists of these
 #: are sorted by boundary item. The prices are those of the plane that gave `bound`.
@@ -29,7 +28,6 @@ _RAW = f"V{CROSSING.itemsize}"  # NumPy copies raw bytes many times faster than 
 _MOST_STEPS = 600  # three prices need about 300 for eight digits
 _REACH = 100.0  # times a price's natural size; a plane that shows infeasibility has huge ones
 _TOLERANCE = 0.03  # of the distance to the target
-_WORTH_TWO_THREADS = 40_000  # crossings, a pass over which takes about three hand-overs
 _REMEMBERED = 16  # crossings that were lowest, which rule out most trials without a scan
 
 
@@ -116,26 +114,9 @@ def select(crossings: Records, which: Mask | slice = slice(None)) -> Records:
     return (chosen.copy() if isinstance(which, slice) else chosen).view(CROSSING)
 
 
-def joined(team: Team, pieces: list[Records]) -> Records:
-    """A copy of several lists, one after the other. Most of its cost is the first touch."""
-    raw = [piece.view(_RAW) for piece in pieces]
-    whole = np.empty(sum(piece.size for piece in raw), CROSSING)
-    out = whole.view(_RAW)
-    starts = np.cumsum([0, *(piece.size for piece in raw)]).tolist()
-
-    def copy(span: slice) -> None:
-        for piece, start in zip(raw, starts, strict=False):
-            part = piece[max(0, span.start - start) : max(0, span.stop - start)]
-            out[max(start, span.start) :][: part.size] = part
-
-    team.map(copy, halves(team, out.size))
-    return whole
-
-
-def halves(team: Team, size: int) -> list[slice]:
-    """A long list in two parts. Passes over it are bound by memory, so more would gain little."""
-    is_long = size >= _WORTH_TWO_THREADS and team.threads > 1
-    return [slice(0, size // 2), slice(size // 2, size)] if is_long else [slice(0, size)]
+def joined(pieces: list[Records]) -> Records:
+    """A copy of several lists, one after the other."""
+    return np.concatenate([piece.view(_RAW) for piece in pieces]).view(CROSSING)
 
 
 def new_scratch() -> tuple[Ellipsoid, Ints]:
@@ -221,10 +202,9 @@ def cull(
     counts: CountRange,
     prices: Prices,
     most: float,
-    to_back: bool,
     planes: Floats,
 ) -> tuple[int, float]:
-    """Move the crossings at which a plane is at most `most` to the front, or the back, in order.
+    """Move the crossings at which a plane is at most `most` to the front, in order.
 
     Return their number, and the least that the plane is at any of them. `planes` is scratch for a
     number for each item.
@@ -235,22 +215,20 @@ def cull(
         keep = head.profits[item] - prices.weight * head.weights[item] - prices.item
         block = prices.budget * head.costs[item] + head.bars[item]
         planes[item + 1] = planes[item] + min(block, keep)
-    start, step = (size - 1, -1) if to_back else (0, 1)
     kept, least = 0, NEVER
-    for seen in range(size):
-        index = start + step * seen
+    for index in range(size):
         bound = planes[crossings[index]["boundary"]] + ending(crossings, index, prices)
         if bound <= most:
             _trim(crossings, index, bound, prices, most)
-            if kept < seen:
-                crossings[start + step * kept] = crossings[index]
+            if kept < index:
+                crossings[kept] = crossings[index]
             kept, least = kept + 1, min(least, bound)
     return kept, least
 
 
 @kernel
-def furthest(crossings: Records, direction: Direction) -> tuple[int, float, int]:
-    """How far out the furthest crossings are, negated, and the lowest one's bound and index."""
+def furthest(crossings: Records, direction: Direction) -> int:
+    """The index of the lowest among the crossings that are furthest out."""
     most, least, chosen = 0, NEVER, -1
     for index in range(crossings.size):
         at = crossings[index]
@@ -258,4 +236,4 @@ def furthest(crossings: Records, direction: Direction) -> tuple[int, float, int]
         far += direction.most_budget * at["most_budget"]
         if chosen < 0 or far > most or (far == most and at["bound"] < least):
             most, least, chosen = far, at["bound"], index
-    return -most, least, chosen
+    return chosen

@@ -8,8 +8,9 @@ docs/algorithm.md: "The tail table".
 from typing import NamedTuple
 
 from interknap._engine.parts.linear.lp import Relaxation
-from interknap._engine.parts.table.entries import Table, place_of, recall
+from interknap._engine.parts.table.entries import Table, forget_rows, place_of, recall
 from interknap._engine.parts.table.grid import Units
+from interknap._engine.parts.table.sweep import STRIDE
 from interknap._engine.parts.tail.crossings import CountRange, Prices, ending, plane_at
 from interknap._engine.problem import Records, record_type
 from interknap._runtime.kernel import inlined, kernel, subkernel, wide
@@ -46,6 +47,8 @@ def cut_up(
     """
     done = count = work = 0
     while done < outlines.size and work < allowed:
+        if (outlines[done]["boundary"] - cut.first) % STRIDE == 0:
+            forget_rows(table)  # those before a kept layer are of no more use, and fill the cache
         found, spent = _cut_one(head, table, cut, outlines[done:], out[count:], columns)
         work += spent
         if found < 0:
@@ -79,23 +82,25 @@ def _cut_one(
                 entry = max(entry, wide(later[room - weight]) + profit)
             if entry == column["entry"]:
                 continue
-            column["entry"], new, index = entry, out[count], column["crossing"]
-            new["boundary"], new["slope"] = whole["boundary"], 0
-            new["value"] = whole["value"] + units.profit * entry
-            new["least_budget"], new["most_budget"] = budget, whole["most_budget"]
-            new["least_room"] = max(whole["least_room"], room * units.weight)
-            new["most_room"] = min(whole["most_room"], (room + 1) * units.weight - 1)
-            new["bound"] = plane + ending(out, count, prices)
-            new["budget_price"], new["weight_price"] = prices.budget, prices.weight
-            is_live, fall = new["bound"] <= cut.most, column["first_entry"] - entry
-            if index >= 0 and is_live and units.profit * fall <= tolerance:
-                out[index]["value"] = new["value"]
+            column["entry"], index = entry, column["crossing"]
+            value = whole["value"] + units.profit * entry
+            least_room = max(whole["least_room"], room * units.weight)
+            most_room = min(whole["most_room"], (room + 1) * units.weight - 1)
+            worst_room = most_room if prices.weight > 0 else least_room
+            bound = plane + (value + prices.budget * budget - prices.weight * worst_room)
+            fall = units.profit * (column["first_entry"] - entry)
+            if index >= 0 and bound <= cut.most and fall <= tolerance:
+                out[index]["value"] = value
                 out[index]["bound"] = plane + ending(out, index, prices)
                 continue
             if index >= 0:
-                out[index]["most_budget"] = budget - 1
-            column["crossing"], column["first_entry"] = count if is_live else -1, entry
-            count, depth = count + is_live, max(depth, cut.most - new["bound"])
+                out[index]["most_budget"], column["crossing"] = budget - 1, -1
+            if bound <= cut.most:
+                out[count] = whole
+                new, column["crossing"], column["first_entry"] = out[count], count, entry
+                new["least_budget"], new["value"], new["bound"] = budget, value, bound
+                new["least_room"], new["most_room"] = least_room, most_room
+                count, depth = count + 1, max(depth, cut.most - bound)
         tolerance = cut.loss * min(cut.gap, depth) if count > cut.few else 0.0
     work += _CROSSING_WORK * count
     count = _join_linear(out[:count])

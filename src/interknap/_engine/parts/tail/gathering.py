@@ -106,4 +106,4 @@ def gather(
     finally:
         run.work += sum(gathering.work.values())
     pieces = [piece for _, piece in sorted(gathering.pieces.items())]
-    return run.limits.hold(joined(run.limits.team, pieces))
+    return run.limits.hold(joined(pieces))

@@ -2,7 +2,9 @@
 
 from bisect import bisect, bisect_left
 from copy import copy
-from typing import NamedTuple, Self
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -14,8 +16,6 @@ from interknap._engine.parts.tail.crossings import (
     best_prices,
     cull,
     furthest,
-    halves,
-    joined,
     new_scratch,
     select,
 )
@@ -31,13 +31,14 @@ _OUTWARDS = Direction(boundary=-1), Direction(boundary=1), Direction(most_room=1
 _WORTHWHILE = 0.1  # the share of a distance that a plane must gain for another to be tried
 
 
-class Group(NamedTuple):
+@dataclass
+class Group:
     """The live crossings of the blockings whose heads have these counts."""
 
     crossings: Records
     counts: CountRange
 
-    @property
+    @cached_property
     def bound(self) -> float:
         return float(self.crossings["bound"].min())
 
@@ -48,14 +49,19 @@ def leanings(head: Relaxation, boundary: int, prices: Prices) -> Floats:
     return prices.budget * head.costs[:boundary] + head.bars[:boundary] - keep
 
 
+def _lowest(crossings: Records, direction: Direction = _ANYWHERE) -> Records:
+    """A copy of the crossing of least bound, among those furthest in a direction."""
+    index = furthest(crossings, direction)
+    return select(crossings, slice(index, index + 1))
+
+
 class Pricing:
     """Planes for one head and one target. Each method may reorder and overwrite its crossings."""
 
     def __init__(self, run: Run, head: Relaxation, target: int) -> None:
         self.run, self.head, self.most = run, head, float(target - 1)
         self.any_count = CountRange(0, head.profits.size)
-        self._scratch, self._planes = new_scratch(), np.empty((2, head.profits.size))
-        self._team = run.limits.team
+        self._scratch, self._planes = new_scratch(), np.empty(head.profits.size)
 
     def with_fixed(self, item: int, block: bool) -> Self:
         """For the blockings that make this choice. Its lists must have only one boundary item."""
@@ -75,34 +81,16 @@ class Pricing:
 
     def cull(self, crossings: Records, counts: CountRange, prices: Prices) -> tuple[Records, float]:
         """The crossings that a plane leaves, and the least that it is at any of them."""
-        parts = halves(self._team, crossings.size)
-
-        def cull_part(part: int) -> tuple[int, float]:
-            """Two halves each move what they keep towards the other."""
-            own, to_back = crossings[parts[part]], part < len(parts) - 1
-            return cull(self.head, own, counts, prices, self.most, to_back, self._planes[part])
-
-        kept, least = zip(*self._team.map(cull_part, range(len(parts))), strict=True)
+        kept, least = cull(self.head, crossings, counts, prices, self.most, self._planes)
         self.run.work += _CALL_WORK + 6 * crossings.size
-        middle = parts[-1].start
-        return crossings[middle - sum(kept[:-1]) : middle + kept[-1]], min(least)
-
-    def _lowest(self, crossings: Records, direction: Direction = _ANYWHERE) -> Records:
-        """A copy of the crossing of least bound, among those furthest in a direction."""
-        parts = [crossings[part] for part in halves(self._team, crossings.size)]
-        found = self._team.map(lambda part: furthest(part, direction), parts)
-        *_, part, index = min((far, bound, n, index) for n, (far, bound, index) in enumerate(found))
-        return select(parts[part], slice(index, index + 1))
-
-    def _copy(self, crossings: Records) -> Records:
-        return joined(self._team, [crossings])
+        return crossings[:kept], least
 
     def raise_lowest(self, crossings: Records, counts: CountRange) -> Records:
         """Give the lowest crossing a plane of its own, until that gains little."""
         for _ in range(_MOST_PLANES):
             if not crossings.size:
                 break
-            lowest = self._lowest(crossings)
+            lowest = _lowest(crossings)
             before, prices = lowest[0]["bound"], self.prices(lowest, counts)
             _, after = self.cull(lowest, counts, prices)
             crossings, _ = self.cull(crossings, counts, prices)
@@ -116,7 +104,7 @@ class Pricing:
         A plane mixes whatever its crossings allow, such as a fraction of one item fewer. Where
         profits follow weights, that fraction is nearly all of the gap.
         """
-        lowest = self._lowest(crossings)[0]
+        lowest = _lowest(crossings)[0]
         prices = Prices(lowest["budget_price"], lowest["weight_price"], 0.0)
         preferred = int(np.count_nonzero(leanings(self.head, lowest["boundary"], prices) >= 0))
         ends = (find(crossings["boundary"], lowest["boundary"]) for find in (bisect_left, bisect))
@@ -134,14 +122,14 @@ class Pricing:
             rest = crossings
             for count in counts[:_MOST_COUNTS]:
                 further = CountRange(*sorted((count, counts[-1])))
-                rest = self.raise_lowest(self._copy(rest), further)
+                rest = self.raise_lowest(select(rest), further)
                 if not rest.size:
                     break
                 if count == counts[:_MOST_COUNTS][-1]:
                     groups.append(Group(rest, further))
                 else:
                     one = CountRange(count, count)
-                    groups.append(Group(self.raise_lowest(self._copy(rest), one), one))
+                    groups.append(Group(self.raise_lowest(select(rest), one), one))
         return [group for group in groups if group.crossings.size]
 
     def narrow(self, crossings: Records) -> Records:
@@ -152,7 +140,7 @@ class Pricing:
             for _ in range(_MOST_PLANES):
                 if not crossings.size:
                     break
-                chosen = self._lowest(crossings, direction)
+                chosen = _lowest(crossings, direction)
                 if direction == _MOST_BUDGET:
                     least, most = chosen["least_budget"], chosen["most_budget"]
                     least[:] = np.maximum(least, most - (most * _WORTHWHILE).astype(np.int64))

@@ -13,7 +13,7 @@ from interknap._engine.parts.tail.crossings import CountRange, Prices, select
 from interknap._engine.parts.tail.pricing import Group, Pricing, leanings
 from interknap._engine.problem import Records
 
-_FEW_HEADS = np.log(3e5)  # which take about as long to enumerate as a split does
+_FEW_HEADS = np.log(3e6)  # which take about as long to enumerate as trying the splits does
 _LARGE = 3  # times the usual item that may be flipped
 _STRETCHES = (2.0, 8.0, 32.0, 128.0)  # of the price on budget
 _COLDNESS = np.array([[1.0], [3], [6], [12], [24], [48]])  # exponents for the estimate
@@ -34,7 +34,7 @@ def regions(pricing: Pricing, group: Group, may_split: bool) -> Iterator[Region 
 
     None stands for the work of a split.
     """
-    waiting = [whole] if (whole := _region(pricing, *group)) else []
+    waiting = [whole] if (whole := _region(pricing, group.crossings, group.counts)) else []
     while waiting:
         region = waiting.pop()
         for split, gain in _SPLITS if may_split and region.log_heads > _FEW_HEADS else ():

@@ -106,10 +106,10 @@ class TailStages:
         if self.table is None or (rooms := self.rooms_to_probe) == math.inf:
             return
         self._target, groups = self._run.cutoff, []
-        for crossings, counts in self.groups:
-            share, earned = effort * rooms_in(crossings) / rooms, self._subproblem.earned
-            left = probe(self._run, self.table, self._first, earned, crossings, share)
-            groups += [Group(left, counts)] * bool(left.size)
+        for group in self.groups:
+            share, earned = effort * rooms_in(group.crossings) / rooms, self._subproblem.earned
+            left = probe(self._run, self.table, self._first, earned, group.crossings, share)
+            groups += [Group(left, group.counts)] * bool(left.size)
         self.groups = groups
 
     def round_lowest(self) -> None:
@@ -128,10 +128,11 @@ class TailStages:
         if (table := self.table) is None:
             raise AssertionError("a round was begun without a table")
         table.workspaces.reclaim()
+        most = float(target - 1)
         live = [
-            Group(own, counts)
-            for crossings, counts in self.groups
-            for own in by_boundary(select(crossings, crossings["bound"] <= float(target - 1)))
+            Group(own, each.counts)
+            for each in self.groups
+            for own in by_boundary(select(each.crossings, each.crossings["bound"] <= most))
         ]
         self._run.work += 10 * self.crossings.size
         for group in sorted(live, key=lambda each: each.bound):
