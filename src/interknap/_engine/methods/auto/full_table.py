@@ -69,7 +69,10 @@ class FullTable:
             if self._orders is by_ratio:
                 yield Candidate("exact", self._exact_work / 2, exact)
             return
-        losses, useful = self._losses(), _USEFUL_LOSS * (run.cutoff - run.bound)
+        # The table with the best root needs no finer grid merely because its search is nearly done.
+        is_best = self._table is not None and self._root >= (run.root_bound or 0)
+        useful = _USEFUL_LOSS * (run.cutoff - (self._root if is_best else run.bound))
+        losses = self._losses()
         delay, is_overdue = 1.0, False
         if self._table:
             loss = losses.of(self._table.grid.units)
