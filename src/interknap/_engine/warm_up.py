@@ -11,7 +11,7 @@ from interknap._engine.methods.auto.counts import CountBoxes
 from interknap._engine.methods.auto.planes import Planes
 from interknap._engine.neighbours.rows.warm_up import warm_up_rows
 from interknap._engine.parts.blockings.rounding import least_linear
-from interknap._engine.parts.blockings.swaps import new_walk, wander
+from interknap._engine.parts.blockings.swaps import WalkSearch
 from interknap._engine.parts.fill.cases import fills
 from interknap._engine.parts.fill.proofs import reaches
 from interknap._engine.parts.fill.search import SharedFill
@@ -56,7 +56,7 @@ def _planes(run: Run) -> None:
 
 
 def _swaps(run: Run) -> None:
-    wander(run.problem, new_walk(run.problem, run.incumbent, 1, 0), 1)
+    WalkSearch(run, 1, 0).advance(0)
 
 
 def _counts(run: Run) -> None:

@@ -4,10 +4,11 @@ They talk through `SimpleQueue` alone. Ctrl-C can leave the lock of a `Future` h
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from itertools import chain
 from queue import Empty, SimpleQueue
 from threading import Thread
-from typing import Any, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -58,6 +59,16 @@ def undisturbed(work: Callable[[], Outcome]) -> Outcome:
     return cast(Outcome, call.outcome())
 
 
+class Chore(Protocol):
+    """Work for a helper that would otherwise be idle."""
+
+    def allow(self, is_allowed: bool) -> None:
+        """Let `step` go on, or have it return soon. Any thread may call this."""
+
+    def step(self) -> bool:
+        """Work for as long as that is allowed, and return whether there is more to do."""
+
+
 class Team:
     """The threads of one solve. None starts until there is work for two."""
 
@@ -69,21 +80,22 @@ class Team:
         self.threads = threads
         self._helpers: list[Thread] = []
         self._calls: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
-        self._begun: set[Call] = set()  # and not yet ended
+        self._busy: set[object] = set()  # what keeps a helper until it ends
+        self._yielding: Chore | None = None
 
     @property
     def idle(self) -> int:
         """The threads that are free for work, with the caller's."""
-        return 1 if self.solo else max(1, self.threads - len(self._begun))
+        return 1 if self.solo else max(1, self.threads - len(self._busy))
 
     def map(self, work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> list[Outcome]:
         """Do short tasks at once, the first on the calling thread."""
         helpers = min(len(tasks), self.idle) - 1
-        if helpers < 1 or not self._hire(helpers + len(self._begun)):
+        if helpers < 1 or not self._hire(helpers):
             return [work(task) for task in tasks]
         others = [Call(work, task) for task in tasks[1:]]
         for call in others:
-            self._calls.put(call.run)
+            self._queue(call.run)
         return [work(tasks[0]), *(call.outcome() for call in others)]
 
     def drain(self, jobs: Sequence[Iterator[object]], check: Callable[[], None]) -> None:
@@ -91,52 +103,90 @@ class Team:
 
         Only the first job is checked, so none may have much left to do when that ends.
         """
-        failed = False
+        has_failed = False
 
         def work(index: int) -> None:
-            nonlocal failed
+            nonlocal has_failed
             try:
-                if index == 0:
-                    check()
-                for _ in jobs[index]:
-                    if failed:
+                for _ in chain([None], jobs[index]):
+                    if has_failed:
                         return
                     if index == 0:
                         check()
             except BaseException:
-                failed = True
+                has_failed = True
                 raise
 
         self.map(work, range(len(jobs)))
 
-    def begin(self, call: Call, ended: SimpleQueue[Call]) -> None:
-        """Have a helper make a call, and then put it in `ended`. With no helper, make it now."""
+    def begin(self, call: Call, on_end: Callable[[Call], None]) -> None:
+        """Have a helper make a call, and then pass it to `on_end`. With no helper, do both now."""
 
         def run() -> None:
             call.run()
-            self._begun.discard(call)
-            ended.put(call)
+            self._busy.discard(call)
+            on_end(call)
 
-        if self._hire(len(self._begun) + 1):
-            self._begun.add(call)
-            self._calls.put(run)
+        if self._hire(1):
+            self._busy.add(call)
+            self._queue(run)
         else:
             run()
+
+    @contextmanager
+    def meanwhile(self, chore: Chore, yields: bool) -> Iterator[None]:
+        """Have a helper work on a chore. If it `yields`, that helper puts all other work first."""
+        ended: SimpleQueue[BaseException | None] = SimpleQueue()
+        is_over = False
+
+        def resume() -> None:
+            error = None
+            try:
+                chore.allow(True)  # before looking, so that whoever comes later stops it again
+                if not is_over and ((yields and not self._calls.empty()) or chore.step()):
+                    self._calls.put(resume)
+                    return
+            except BaseException as raised:
+                error = raised
+            self._busy.discard(chore)
+            ended.put(error)
+
+        if self.idle < 2 or not self._hire(1):
+            yield
+            return
+        self._yielding = chore if yields else None
+        self._busy.update([] if yields else [chore])
+        self._calls.put(resume)
+        try:
+            yield
+        finally:
+            is_over, self._yielding = True, None
+            chore.allow(False)
+        if error := take(ended):
+            raise error
 
     def close(self) -> None:
         """Wait for every call."""
         self._calls.put(None)
         while self._helpers:
             self._helpers.pop().join()
-        self._calls, self._begun = SimpleQueue(), set()
+        self._calls, self._busy = SimpleQueue(), set()
 
-    def _hire(self, count: int) -> bool:
+    def _queue(self, call: Callable[[], None]) -> None:
+        self._calls.put(call)
+        if self._yielding:
+            self._yielding.allow(False)
+
+    def _hire(self, more: int) -> bool:
+        """Have so many helpers beside the busy ones, if possible. Return whether there is any."""
         with suppress(RuntimeError):  # no more threads are allowed
-            while len(self._helpers) < count:
+            while len(self._helpers) < min(
+                self.threads - 1, len(self._busy) + more + bool(self._yielding)
+            ):
                 helper = Thread(target=_serve, args=[self._calls], name="interknap", daemon=True)
                 helper.start()
                 self._helpers.append(helper)
-        return bool(self._helpers)
+        return len(self._helpers) > len(self._busy)
 
 
 def _serve(calls: SimpleQueue[Callable[[], None] | None]) -> None:

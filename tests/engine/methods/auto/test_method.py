@@ -2,6 +2,7 @@
 
 import json
 import math
+import time
 from collections import Counter
 from contextlib import contextmanager
 from functools import cache
@@ -24,7 +25,7 @@ from interknap._engine.methods.auto import (
 from interknap._engine.methods.auto.method import solve_auto
 from interknap._engine.methods.comb import solve_comb
 from interknap._engine.methods.greedy import solve_greedy
-from interknap._engine.parts.search import rounds
+from interknap._engine.parts.search import rounds, searches
 from interknap._engine.parts.table import sweep
 from interknap._engine.parts.tail import heavy, regions
 from interknap._engine.parts.tail.reserve import Freedom
@@ -117,18 +118,20 @@ def test_searches_beside_the_work_of_other_families_agree_with_comb(built, monke
     beside, meanwhile = Counter(), rounds.Round.meanwhile
 
     @contextmanager
-    def watched(self, effort):
+    def watched(self, effort, yields):
         work = self.work
-        with meanwhile(self, effort):
+        with meanwhile(self, effort, yields):
+            time.sleep(2e-4)  # or the move would often be over before a helper woke
             yield
-        beside[self.work > work] += 1
+        beside[yields] += self.work > work + searches._SLICE_WORK
+        beside["ended"] += self.is_over
 
     monkeypatch.setattr(rounds.Round, "meanwhile", watched)
     monkeypatch.setattr(rounds, "_SLICE", 300)
     for seed in range(300):
         problem, optimum = medium(seed)
         assert_proves(new_run(problem, 2 + seed % 2), optimum, seed)
-    assert beside[True] > 100
+    assert min(beside[True], beside[False], beside["ended"]) > 20, beside
 
 
 def test_the_pair_proof_holds_and_can_be_the_best():

@@ -4,6 +4,7 @@ import numpy as np
 from engine_cases import cases, new_run
 
 from interknap._engine.parts.blockings.swaps import new_walk, wander
+from interknap._engine.parts.search.searches import TALLY
 from interknap._runtime import uncompiled
 
 
@@ -14,8 +15,10 @@ def test_a_walk_keeps_to_the_budget_knows_its_values_and_usually_finds_the_optim
         run = new_run(case.problem)
         run.offer(run.blocked)
         walk, again = (new_walk(case.problem, run.incumbent, run.value // 20, 1) for _ in range(2))
-        wander(case.problem, walk, 50_000)
-        uncompiled.run(wander, (case.problem, again, 50_000))
+        tallies = np.zeros((2, 1), TALLY)
+        tallies["allowed"] = 50_000
+        wander(case.problem, walk, tallies[0])
+        uncompiled.run(wander, (case.problem, again, tallies[1]))
         assert again.state == walk.state and (again.best == walk.best).all(), case.seed
         assert values[tuple(walk.blocked.tolist())] == walk.state[0]["value"], case.seed
         assert values[tuple(walk.best.tolist())] == walk.state[0]["best_value"], case.seed

@@ -10,14 +10,14 @@ import numpy as np
 
 from interknap._engine.methods.auto.family import Candidate
 from interknap._engine.parts.blockings.rounding import critical_ratio, most_surplus
-from interknap._engine.parts.blockings.swaps import new_walk, wander
+from interknap._engine.parts.blockings.swaps import WalkSearch
 from interknap._engine.parts.knapsack.core import STEP_WORK, begin, grow, new_core
 from interknap._engine.parts.search.rounds import Searches
 from interknap._engine.problem import Mask
 from interknap._engine.run import Run
 
 _EFFORTS = [1.5e7 * 2**stage for stage in range(16)]
-_SHARE, _FADING = 0.6, 0.7  # the latter with each effort that finds nothing
+_SHARE, _FADING = 0.45, 0.7  # the latter with each effort that finds nothing
 _TOLERANCES = (0.002, 0.02)  # of a packed item's profit, in turn; the smaller is usually better
 _SLICE = 4_000_000  # work between checks of the limits
 _MOST_ITEMS = 20_000  # each swap takes several passes over them
@@ -27,28 +27,38 @@ _ROUNDING_WORK = 200  # for each item, beside the knapsacks
 
 
 class BetterBlockings:
-    can_search = False
-
     def __init__(self, run: Run) -> None:
         self._run, self.share = run, _SHARE
         self._tried: set[bytes] = set()
         self._ratios: list[float] | None = None  # the last is next
+        self._stage = -1
+        self._walk: WalkSearch | None = None
+
+    @property
+    def can_search(self) -> bool:
+        is_walkable = self._run.problem.profits.size <= _MOST_ITEMS
+        return self._stage >= 0 and is_walkable and self._run.incumbent.reply.exact
 
     def candidates(self) -> Iterator[Candidate]:
         for stage, effort in enumerate(_EFFORTS):
-            yield Candidate(stage, effort, partial(self._improve, stage))
+            yield Candidate(stage, effort, partial(self._begin, stage))
 
     def searches(self, target: int) -> Searches:
-        raise AssertionError("a round was begun without a bound")
-
-    def _improve(self, stage: int) -> None:
         run = self._run
-        value, stop_at = run.value, run.work + _EFFORTS[stage]
+        if self._walk is None or run.value < self._walk.offered:
+            usual = run.value / max(1, int(run.incumbent.reply.packed.sum()))
+            tolerance = int(usual * _TOLERANCES[self._stage % len(_TOLERANCES)])
+            self._walk = WalkSearch(run, tolerance, self._stage)
+        yield self._walk
+
+    def _begin(self, stage: int) -> None:
+        run = self._run
+        value, walk = run.value, self._walk
+        self._stage, self._walk = stage, None
         run.enter("rounding")
-        self._round(stop_at - _EFFORTS[stage] / 2)
-        if run.problem.profits.size <= _MOST_ITEMS and run.incumbent.reply.exact:
-            self._swap(stage, stop_at)
-        self.share = _SHARE if run.value < value else _FADING * self.share
+        self._round(run.work + _EFFORTS[stage] / 2)
+        has_gained = stage == 0 or run.value < value or (walk is not None and walk.has_gained)
+        self.share = _SHARE if has_gained else _FADING * self.share
 
     def _round(self, stop_at: float) -> None:
         """The linear follower's ratio suits the true one only roughly, so try those around it."""
@@ -77,19 +87,3 @@ class BetterBlockings:
         run.work += STEP_WORK * int(core.progress[0]["work"])
         if core.progress[0]["best"] < run.value:
             run.offer(blocked)
-
-    def _swap(self, stage: int, stop_at: float) -> None:
-        run = self._run
-        usual = run.value / max(1, int(run.incumbent.reply.packed.sum()))
-        tolerance = int(usual * _TOLERANCES[stage % len(_TOLERANCES)])
-        walks = [
-            new_walk(run.problem, run.incumbent, tolerance, stage * run.threads + thread)
-            for thread in range(run.limits.team.idle)
-        ]
-        while run.work < stop_at:
-            run.check()
-            run.limits.team.map(lambda walk: wander(run.problem, walk, _SLICE), walks)
-            run.work += _SLICE * len(walks)
-            for walk in walks:
-                if walk.state[0]["best_value"] < run.value:
-                    run.offer(walk.best)

@@ -14,7 +14,7 @@ from typing import NamedTuple, NoReturn
 
 from interknap._engine.methods.auto.family import BoundFamily, Candidate
 from interknap._engine.methods.auto.targets import Targets
-from interknap._engine.parts.search.rounds import Round
+from interknap._engine.parts.search.rounds import Round, searchers
 from interknap._engine.run import Run
 
 _SHORT = 300_000  # work that is not worth weighing
@@ -24,6 +24,7 @@ _PASS_WORK = 20_000  # so that even a pass with nothing to do brings candidates 
 _OTHERS_SHARE = 0.3
 _PATIENCE, _OTHERS_PATIENCE = 1.0, 0.7
 _TURN = 0.1  # of the work so far; switching more often would only cost overhead
+_AHEAD = 0.6  # of its share of the work so far; searching further ahead would seldom be of use
 _STALE = 1.5  # candidates are listed again once the work has grown by this factor
 
 
@@ -33,6 +34,8 @@ class _Account:
     tried: set[Hashable] = field(default_factory=set)
     charge: float = 0  # its work, over its share at the time
     searched: float = 0  # since its last build
+    ahead: int = 0  # searched beside other moves, and counted only when its own turn comes
+    is_quick: bool = True  # to prepare a search, as far as is known
     round: Round | None = None
     candidate: Candidate | None = None  # the first that was not tried
     listed_at: float = -math.inf
@@ -84,36 +87,62 @@ class Schedule:
         )
 
     def _make_beside(self, move: _Move, later: list[_Move]) -> None:
-        """Much of a build needs only one thread, so a search that is due soon goes on beside it.
+        """Much of a move needs only one thread, so another family searches ahead beside it.
 
-        So does the leading search beside the others, which saves splitting both.
+        The leading search keeps its thread, which saves splitting both. Any other only fills the
+        time that the move leaves.
         """
-        run, leads = self._run, move.account is self._leading
-        for other in later:
-            account = other.account
-            is_wanted = not move.effort if leads else account is self._leading
-            if is_wanted and other.effort and account.round:
-                with account.round.meanwhile(other.effort):
+        run, is_done = self._run, 0 < move.effort <= move.account.ahead
+        for other in sorted(later, key=self._order) if searchers(run) > 1 and not is_done else ():
+            account, leads = other.account, self._is_leading_search(other)
+            effort = math.inf if leads else _AHEAD * move.due * other.share - account.ahead
+            if effort > _SHORT and (beside := self._ready_round(account)):
+                with beside.meanwhile(effort, yields=not leads):
                     self._make(move)
                     work = run.work
-                account.searched += run.work - work
-                account.charge += (run.work - work) / other.share
+                account.ahead, run.work = account.ahead + run.work - work, work
+                self._ready_round(account)  # which may find that it has no more searches
+                if beside.is_over and self._targets.current > run.bound:
+                    self._make(other._replace(effort=account.ahead + 1))
                 return
         self._make(move)
+
+    def _is_leading_search(self, move: _Move) -> bool:
+        return move.account is self._leading and move.effort > 0
+
+    def _order(self, move: _Move) -> float:
+        account = move.account
+        return -1 if self._is_leading_search(move) else account.charge + account.ahead / move.share
+
+    def _ready_round(self, account: _Account) -> Round | None:
+        """Its round, if that has a search or is given one at next to no cost."""
+        if not account.family.can_search or not (account.round or account.is_quick):
+            return None
+        if not (own := self._round(account)).has_search and account.is_quick:
+            work = own.work
+            own.prepare()
+            account.is_quick = own.work - work < _SHORT and (own.has_search or own.is_over)
+        return own if own.has_search else None
+
+    def _round(self, account: _Account) -> Round:
+        target = self._targets.current
+        account.round = account.round or Round(self._run, target, account.family.searches(target))
+        account.round.target = target
+        return account.round
 
     def _make(self, move: _Move) -> None:
         run, account = self._run, move.account
         work, bound = run.work, run.bound
         if move.effort:
-            target = self._targets.current
-            account.round = account.round or Round(run, target, account.family.searches(target))
-            account.round.target = target
-            if account.round.pursue(move.effort):
-                self._targets.note(account.round.work, is_comparable=account is self._leading)
+            done = int(min(account.ahead, move.effort + 1))
+            run.work, account.ahead = run.work + done, account.ahead - done
+            if done < move.effort and (own := self._round(account)).pursue(move.effort - done):
+                self._targets.note(own.work, is_comparable=account is self._leading)
             account.searched += run.work - work
         elif account.candidate:
             account.tried.add(account.candidate.name)
-            account.round, account.searched, account.listed_at = None, 0, -math.inf
+            account.round, account.listed_at = None, -math.inf
+            account.searched, account.ahead = 0, 0 if account is self._leading else account.ahead
             account.candidate.build()
             if run.bound > bound:
                 self._targets.restart()

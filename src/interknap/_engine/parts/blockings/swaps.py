@@ -19,15 +19,16 @@ from interknap._engine.parts.knapsack.core import (
     new_core,
     trace,
 )
+from interknap._engine.parts.search.searches import AT_LEAF, PAUSED, Search
 from interknap._engine.problem import Floats, Ints, Mask, Problem, Records, record_type
-from interknap._engine.run import Incumbent
+from interknap._engine.run import Incumbent, Run
 from interknap._runtime.kernel import inlined, kernel, subkernel, wide
 
 # A swap that costs the leader less than a random share of `tolerance` is made all the same.
 _STATE = record_type("value", "best_value", "tolerance", "random")
 _MODULUS, _MULTIPLIER = 2**31 - 1, 48271  # Park and Miller's random numbers
 _STATES, _MOST_STEPS = 4096, 20_000  # of one knapsack; a swap that needs more is passed over
-_SWAP_WORK, _ITEM_WORK = 500, 15
+_SWAP_WORK, _ITEM_WORK, _FIXED_PASSES = 500, 2, 5  # the last includes the knapsack's
 
 
 class Walk(NamedTuple):
@@ -54,6 +55,31 @@ def new_walk(problem: Problem, start: Incumbent, tolerance: int, seed: int) -> W
     )
 
 
+class WalkSearch(Search):
+    """A walk, driven like a search. It never runs out, so it proves nothing."""
+
+    def __init__(self, run: Run, tolerance: int, seed: int) -> None:
+        super().__init__(0)
+        self._problem, self._walk = (
+            run.problem,
+            new_walk(run.problem, run.incumbent, tolerance, seed),
+        )
+        self.offered, self.has_gained = run.value, False
+
+    def advance(self, target: int) -> int:
+        wander(self._problem, self._walk, self.tally)
+        return AT_LEAF if self._walk.state[0]["best_value"] < self.offered else PAUSED
+
+    def settle(self, run: Run) -> None:
+        self.offered = int(self._walk.state[0]["best_value"])
+        if self.offered < run.value:
+            self.has_gained = True
+            run.offer(self._walk.best)
+
+    def split(self, target: int) -> None:
+        """One long walk finds more than several short ones."""
+
+
 @inlined
 def _below(state: Records, limit: int) -> int:
     state[0]["random"] = state[0]["random"] * _MULTIPLIER % _MODULUS
@@ -71,15 +97,15 @@ def _draw(state: Records, appeal: Floats, items: Ints, rivals: int, sign: float)
 
 
 @inlined
-def _swap(problem: Problem, walk: Walk) -> bool:
-    """Write a trial, unless the leader can block nothing of the reply."""
+def _swap(problem: Problem, walk: Walk) -> int:
+    """Write a trial. Return the passes over the items, or 0 if the reply is unblockable."""
     state, appeal, blocked, packed, trial, _, items, _ = walk
     costs, count, left = problem.costs, 0, problem.budget
     for item in range(costs.size):
         items[count] = item
         count += packed[item] and costs[item] <= problem.budget
     if count == 0:
-        return False
+        return 0
     new, count = items[_draw(state, appeal, items[:count], wide(3), 1.0)], 0
     for item in range(costs.size):
         trial[item], items[count] = blocked[item] or item == new, item
@@ -90,8 +116,9 @@ def _swap(problem: Problem, walk: Walk) -> bool:
         trial[items[place]] = False
         left, count = left + costs[items[place]], count - 1
         items[place] = items[count]
+    passes = _FIXED_PASSES
     while new >= 0:  # spend what is left, on the reply first
-        new = -1
+        new, passes = -1, passes + 1
         for item in range(costs.size):
             if trial[item] or costs[item] > left:
                 continue
@@ -102,19 +129,23 @@ def _swap(problem: Problem, walk: Walk) -> bool:
         if new >= 0:
             trial[new] = True
             left -= costs[new]
-    return True
+    return passes
 
 
 @kernel
-def wander(problem: Problem, walk: Walk, work: int) -> None:
-    """Try swaps for about so much work, and keep the best blocking that they lead to."""
+def wander(problem: Problem, walk: Walk, tally: Records) -> None:
+    """Try swaps for as long as the tally allows, and keep the best blocking that they lead to."""
     at, trial, progress = walk.state[0], walk.trial, walk.core.progress[0]
-    while work > 0 and _swap(problem, walk):
+    while tally[0]["work"] < tally[0]["allowed"]:
+        passes = _swap(problem, walk)
+        tally[0]["work"] += _SWAP_WORK + _ITEM_WORK * passes * trial.size
+        if not passes:
+            continue
         share = _below(walk.state, wide(_MODULUS)) / _MODULUS
         too_much = at["value"] + 1 + int(share * at["tolerance"])
         begin(problem, trial, walk.core, wide(-1))
         is_solved = grow(problem, trial, walk.core, too_much, wide(_MOST_STEPS)) == DONE
-        work -= _SWAP_WORK + _ITEM_WORK * trial.size + STEP_WORK * progress["work"]
+        tally[0]["work"] += STEP_WORK * progress["work"]
         if is_solved and progress["best"] < too_much:
             at["value"] = progress["best"]
             trace(trial, walk.core, walk.packed)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap._engine.problem import Ints, Mask, Problem, Records, record_type
+from interknap._engine.problem import Ints, Mask, Problem, Records, apart, record_type
 from interknap._runtime.kernel import inlined, kernel, subkernel, wide
 
 DONE, PAUSED, FULL = range(3)
@@ -42,7 +42,7 @@ class Core(NamedTuple):
 
 def new_core(items: int, states: int = 1024) -> Core:
     return Core(
-        np.zeros(1, _PROGRESS),
+        apart(1, _PROGRESS),
         np.empty((2, states, 3), np.int64),
         np.empty(2 * states, np.int64),
         np.empty(items, np.int64),

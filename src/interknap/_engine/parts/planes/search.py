@@ -16,7 +16,7 @@ from interknap._engine.parts.search import leaves as leaf_search
 from interknap._engine.parts.search.dominance import is_dominated, with_choice
 from interknap._engine.parts.search.leaves import Leaves, begin_leaves, new_leaves, try_leaves
 from interknap._engine.parts.search.searches import AT_LEAF, EXHAUSTED, PAUSED, Search
-from interknap._engine.problem import Problem, Records, record_type
+from interknap._engine.problem import Problem, Records, apart, record_type
 from interknap._engine.run import Run
 from interknap._runtime.kernel import inlined, kernel, wide
 
@@ -30,13 +30,13 @@ class PlaneSearch(Search):
     def __init__(self, problem: Problem, head: OpenHead, leaves: Leaves) -> None:
         super().__init__(leaves.blocked.size)
         self._problem, self._head, self._leaves = problem, head, leaves
-        self._nodes, self._state = np.zeros(head.levels.size, _NODE), np.zeros(1, _STATE)
+        self._nodes, self._state = np.zeros(head.levels.size, _NODE), apart(1, _STATE)
         self._nodes[0] = head.budget, head.room, 0, 0, 0.0
 
     @classmethod
     def at_root(cls, problem: Problem, head: OpenHead) -> Self:
         later = np.arange(head.critical + 1, problem.profits.size)
-        return cls(problem, head, new_leaves(problem, later, head.blocked.copy()))
+        return cls(problem, head, new_leaves(problem, later, head.blocked))
 
     def advance(self, target: int) -> int:
         return _explore(

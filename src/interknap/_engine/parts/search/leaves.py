@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from interknap._engine.parts.knapsack.core import STEP_WORK, Core, refutes, trace
-from interknap._engine.problem import Ints, Mask, Problem, Records, record_type
+from interknap._engine.problem import Ints, Mask, Problem, Records, apart, record_type
 from interknap._runtime.kernel import inlined, subkernel
 
 _STATE = record_type("budget", "depth", "is_judged", "is_refuted")
@@ -32,13 +32,15 @@ class Leaves(NamedTuple):
 
 
 def new_leaves(problem: Problem, undecided: Ints, blocked: Mask) -> Leaves:
+    own = apart(blocked.size, np.bool_)
+    own[:] = blocked
     return Leaves(
-        np.zeros(1, _STATE),
+        apart(1, _STATE),
         undecided,
         int(problem.costs[undecided].min(initial=problem.budget + 1)),
         np.empty(undecided.size, np.int64),
         np.zeros_like(blocked),
-        blocked,
+        own,
         np.empty_like(blocked),
     )
 

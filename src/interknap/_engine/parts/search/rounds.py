@@ -1,8 +1,8 @@
 """Drive depth-first searches in slices, on all threads.
 
-Helper threads only advance searches. The caller's thread prepares, splits and settles them
-meanwhile, and it alone touches the `Run`. A round never has more searches than the run has threads,
-which a table's scratch relies on, and none is running between two calls.
+Helper threads only advance searches. The caller's thread also prepares, splits and settles them,
+and it alone touches the `Run`. A round never has more searches than the run has threads, which
+a table's scratch relies on, and none is running between two calls.
 
 docs/algorithm.md: "Threads".
 """
@@ -10,17 +10,23 @@ docs/algorithm.md: "Threads".
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from interknap._engine.parts.search.searches import EXHAUSTED, Running, Search
+from interknap._engine.parts.search.searches import EXHAUSTED, Running, Search, Slice
 from interknap._engine.run import Run
 
 _FIRST_SLICE, _SLICE = 100_000, 5_000_000  # work; short at first, as most rounds are
 _WORTH_SHARING = 1_000_000  # work; handing a slice to a helper and back costs a tenth of it
-_SOLO = 10  # slices; a run that is shorter than these loses more to starting threads than it gains
+_SOLO = 4  # slices; a run that is shorter than these loses more to starting threads than it gains
 _FIRST_PAUSE = 250_000  # work until a search stops to be split; it doubles while that fails
 _SHARED_SLICES = 4  # a helper's slice can be cut short, so it may be so many times as long
+_ENDLESS = 1 << 60  # work
 
 #: Searches that together cover a round. None stands for a stretch of preparing them.
 Searches = Iterator[Search | None]
+
+
+def searchers(run: Run) -> int:
+    """How many threads a long round would use now."""
+    return run.limits.team.idle if run.work >= _SOLO * _SLICE else 1
 
 
 class Round:
@@ -44,7 +50,7 @@ class Round:
         """`pursue`, for searches that may cover only part of the round."""
         run, stop_at = self._run, self.work + effort
         run.enter("search")
-        while self._waiting or self._paused:
+        while not self.is_over:
             if self._is_proved():
                 return True
             if self.work >= stop_at:
@@ -56,31 +62,38 @@ class Round:
                 search.tally["allowed"] = min(_SLICE, _FIRST_SLICE + self.work)
                 self._take_back(search, search.advance(self.target))
             else:
-                self._prepare()
+                self.prepare()
         return True
 
+    @property
+    def is_over(self) -> bool:
+        return not self._waiting and not self._paused
+
+    @property
+    def has_search(self) -> bool:
+        return bool(self._paused)
+
     @contextmanager
-    def meanwhile(self, effort: float) -> Iterator[None]:
-        """Keep one search going for up to `effort`, while the caller works on something else."""
-        with Running(self._run.limits.team) as running:
-            if self._paused and self._is_worth_sharing():
-                running.begin(self._paused.pop(0), self.target, effort)
+    def meanwhile(self, effort: float, yields: bool) -> Iterator[None]:
+        """Keep a search going on a helper for up to `effort`, while the caller does other work.
+
+        It must have a search. If it `yields`, the helper can still be given some of that work.
+        """
+        chore = Slice(self._paused.pop(0), self.target, min(effort, _ENDLESS))
+        with self._run.limits.team.meanwhile(chore, yields):
             yield
-            running.cut_short()
-            while running:
-                if ended := running.collect():
-                    self._take_back(*ended)
+        self._take_back(chore.search, chore.outcome)
 
     def _is_worth_sharing(self) -> bool:
-        is_long = self.work >= min(_WORTH_SHARING, _SLICE) and self._run.work >= _SOLO * _SLICE
-        return is_long and self._run.limits.team.idle > 1
+        return self.work >= min(_WORTH_SHARING, _SLICE) and searchers(self._run) > 1
 
     def _is_proved(self) -> bool:
         self._run.check()
         self.target = min(self.target, self._run.cutoff)
         return self.target <= self._run.bound
 
-    def _prepare(self) -> None:
+    def prepare(self, first_slice: int = 0) -> None:
+        """Take one step towards the next search."""
         before = self._run.work
         for search in self._waiting or ():
             self._paused += [search] if search else []
@@ -88,9 +101,10 @@ class Round:
         else:
             self._waiting = None
         self.work += self._run.work - before
-        if self._paused and self._is_worth_sharing():
-            # An empty slice. If its kernel must be waited for, Ctrl-C can end the wait only here.
+        if self._paused and searchers(self._run) > 1:
+            # Even an empty slice: if its kernel must be waited for, Ctrl-C can end that only here.
             search = self._paused.pop()
+            search.tally["allowed"] = first_slice
             self._take_back(search, search.advance(self.target))
 
     def _take_back(self, search: Search, outcome: int) -> None:
@@ -104,31 +118,39 @@ class Round:
         """Keep every idle thread searching until then."""
         threads = self._run.limits.team.idle
         with Running(self._run.limits.team) as running:
-            while running or self._waiting or self._paused:
+            while running or not self.is_over:
                 target = self.target
-                is_over = self._is_proved() or self.work >= stop_at
-                if is_over and not running:
-                    return
-                if is_over or self.target < target:
+                left = 0 if self._is_proved() else stop_at - self.work - running.work
+                if left <= 0 or self.target < target:
                     running.cut_short()
-                if not is_over:
-                    self._hand_out(running, threads, stop_at)
-                has_idle = not is_over and len(running) < threads
-                if has_idle and not self._waiting:
-                    running.cut_short(1, self._pause)
-                may_prepare = has_idle and self._waiting is not None
-                if ended := running.collect(wait=not may_prepare):
+                if ended := running.collect(wait=left <= 0 < len(running)):
                     self._take_back(*ended)
-                elif may_prepare:
-                    self._prepare()
+                elif left > 0:
+                    self._hand_out(running, threads)
+                    self._join_in(running, left / threads)
+                elif not running:
+                    return
 
-    def _hand_out(self, running: Running, threads: int, stop_at: float) -> None:
+    def _hand_out(self, running: Running, threads: int) -> None:
+        """The caller keeps a search for itself, unless it has more to prepare."""
         for search in [] if self._waiting else self._paused:  # the new ones may be split again
             if len(running) + len(self._paused) < threads:
                 helper = search.split(self.target)
                 self._paused += [helper] if helper else []
                 self._pause = _FIRST_PAUSE if helper else min(_SLICE, 2 * self._pause)
-        due = max(_WORTH_SHARING, (stop_at - self.work) / threads)
-        work = min(due, _SHARED_SLICES * _SLICE, _FIRST_SLICE + self.work)
-        while self._paused and len(running) < threads:
+        work = min(_SHARED_SLICES * _SLICE, _FIRST_SLICE + 4 * self.work)
+        while len(self._paused) > (not self._waiting) and len(running) < threads - 1:
             running.begin(self._paused.pop(), self.target, work)
+
+    def _join_in(self, running: Running, due: float) -> None:
+        if self._paused:
+            is_wanted = self._run.limits.team.idle > 1  # by a helper, so it is soon split
+            work = min(_SLICE, self._pause if is_wanted else _FIRST_SLICE + due)
+            search = self._paused.pop()
+            self._take_back(search, running.advance_here(search, self.target, work))
+        elif self._waiting:
+            self.prepare(min(_FIRST_SLICE, _SLICE))  # many end sooner than a helper could wake
+        else:
+            running.cut_short(1, self._pause)
+            if ended := running.collect():
+                self._take_back(*ended)

@@ -4,10 +4,8 @@ from abc import ABC, abstractmethod
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
-import numpy as np
-
 from interknap._engine.parts.knapsack.core import STEP_WORK, new_core
-from interknap._engine.problem import record_type
+from interknap._engine.problem import apart, record_type
 from interknap._engine.run import Run
 from interknap._runtime.team import Call, Team
 
@@ -26,7 +24,7 @@ class Search(ABC):
     """A resumable search of some subtrees for blockings worth less than a target."""
 
     def __init__(self, items: int) -> None:
-        self.tally = np.zeros(1, TALLY)
+        self.tally = apart(1, TALLY)
         self.core = new_core(items, _FIRST_STATES)
 
     @abstractmethod
@@ -60,6 +58,21 @@ class Search(ABC):
         return int(work) + _SLICE_WORK
 
 
+class Slice:
+    """A search as a chore, for up to so much work."""
+
+    def __init__(self, search: Search, target: int, work: float) -> None:
+        self.search, self._target, self._work = search, target, work
+        self.outcome = PAUSED
+
+    def allow(self, is_allowed: bool) -> None:
+        self.search.tally["allowed"] = self._work * is_allowed
+
+    def step(self) -> bool:
+        self.outcome = self.search.advance(self._target)
+        return self.outcome == PAUSED and bool(self.search.tally[0]["work"] < self._work)
+
+
 class Running:
     """Searches that helpers are advancing. Nothing else may touch them until they are collected."""
 
@@ -67,6 +80,7 @@ class Running:
         self._team = team
         self._searches: dict[Call, Search] = {}
         self._ended: SimpleQueue[Call] = SimpleQueue()
+        self._callers: Search | None = None
 
     def __len__(self) -> int:
         return len(self._searches)
@@ -78,10 +92,27 @@ class Running:
         """Any that are left were overtaken by an exception, which ends their round too."""
         self.cut_short()
 
+    @property
+    def work(self) -> int:
+        """About what they have done so far."""
+        return sum(int(search.tally[0]["work"]) for search in self._searches.values())
+
     def begin(self, search: Search, target: int, work: float) -> None:
         search.tally["allowed"] = work
         self._searches[call := Call(search.advance, target)] = search
-        self._team.begin(call, self._ended)
+        self._team.begin(call, self._note_end)
+
+    def advance_here(self, search: Search, target: int, work: float) -> int:
+        """Advance another on the caller's thread, but only until a helper's slice ends."""
+        search.tally["allowed"], self._callers = work, search
+        outcome = search.advance(target) if self._ended.empty() else PAUSED
+        self._callers = None
+        return outcome
+
+    def _note_end(self, call: Call) -> None:
+        self._ended.put(call)
+        if search := self._callers:
+            search.tally["allowed"] = 0
 
     def cut_short(self, count: int | None = None, work: int = 0) -> None:
         """Have the oldest slices end once they have done so much work."""

@@ -8,7 +8,7 @@ docs/algorithm.md: "Probing".
 
 import numpy as np
 
-from interknap._engine.parts.search.rounds import Round
+from interknap._engine.parts.search.rounds import Round, searchers
 from interknap._engine.parts.table.heads import NOTHING_LIVE, PROBE
 from interknap._engine.parts.table.search import SharedTable
 from interknap._engine.parts.tail.crossings import select
@@ -37,7 +37,11 @@ def probe(
     # Head and tail together earn the bound, so the head earns that less the tail's value.
     tail = own["value"] + own["slope"] * extra - earned
     probes["earned"] = np.ceil(np.maximum(own["bound"], 0)).astype(np.int64) - tail
+    # Only probes of one room have nodes in common, so each thread takes whole rooms.
+    threads = np.unique(probes["room"], return_inverse=True)[1] % searchers(run)
+    order, ends = np.argsort(threads, kind="stable"), np.cumsum(np.bincount(threads))
+    probes, owners = probes[order], owners[order]
     shared.workspaces.reclaim()
-    Round(run, run.cutoff, iter([shared.from_probes(probes)])).dive(effort)
+    Round(run, run.cutoff, map(shared.from_probes, np.split(probes, ends[:-1]))).dive(effort)
     left = select(crossings, np.bincount(owners, probes["outcome"] != NOTHING_LIVE) > 0)
     return left[np.argsort(left["boundary"], kind="stable")]
