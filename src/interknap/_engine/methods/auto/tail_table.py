@@ -25,7 +25,8 @@ _EFFORTS = [4e6 * 3**stage for stage in range(12)]  # for probing
 _BYTE_WORK, _STAGE_WORK, _PROBE_WORK = 0.2, 4e6, 2000  # the last is the least for one room
 _ITEM_BYTES, _MOST_ITEMS = 400, 200_000  # one plane over more would overrun a time limit
 _LITTLE_GAIN = 0.15  # of the gap
-_PROBING_PAYS = 0.75  # if it leaves at most this share of the rooms
+# At its last rate, probing must finish within so many times its last effort, or the last stage's.
+_PROBING_PAYS = 3.0
 _ROUNDED_CASES = 3  # those of least bound; each costs a knapsack or more
 _DIVE = 1 / 8  # of a stage's work, for a first search that often finds the best blocking
 _ROUGH_SHARE = 3.0  # early stages prove little, but narrow fast
@@ -117,7 +118,8 @@ class TailTable:
             case.probe(effort / len(self._cases))
         self._note_root()
         after = sum(case.rooms_to_probe for case in self._cases)
-        self._effort = effort if after < _PROBING_PAYS * before else math.inf
+        worth = _PROBING_PAYS * max(effort, self._size * _BYTE_WORK * len(self._cases))
+        self._effort = effort if effort * after < worth * (before - after) else math.inf
 
     def _note_root(self) -> int:
         """Drop the cases with nothing live, and return the gap. With none left, the run ends."""
