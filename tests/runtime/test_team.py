@@ -1,3 +1,4 @@
+import itertools
 import threading
 from contextlib import closing
 from queue import SimpleQueue
@@ -76,6 +77,19 @@ def test_any_other_chore_keeps_its_thread():
             assert chore.steps.get(timeout=60) != threading.get_ident() and team.idle == 1
             assert len(set(team.map(lambda _: threading.get_ident(), [1, 2]))) == 1
         assert team.idle == 2 and chore.steps.empty()
+
+
+def test_closing_ends_a_chore_that_an_interrupt_left_behind():
+    team, chore = Team(2), Endless()
+    (abandoned := team.meanwhile(chore, yields=False)).__enter__()
+    chore.steps.get(timeout=60)
+    team.close()
+    assert chore.is_stopped.is_set() and abandoned
+
+
+def test_the_caller_checks_while_a_helpers_job_goes_on_and_an_error_ends_that():
+    with closing(Team(2)) as team, pytest.raises(IndexError):
+        team.drain([iter(()), itertools.count()], [1, 2].pop)
 
 
 def test_an_error_on_either_side_of_a_chore_reaches_the_caller():

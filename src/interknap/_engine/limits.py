@@ -67,7 +67,8 @@ class Limits:
 
     def fits(self, size: float, held: float = 0) -> bool:
         """Whether `size` more bytes may be allocated, beside `held` that `hold` was not told of."""
-        held += sum(array.nbytes for array in self._held.values())
+        # A list of references, since another thread may free an array meanwhile.
+        held += sum(getattr(array(), "nbytes", 0) for array in self._held.valuerefs())
         if size + held > max(self._memory_limit, _SCRATCH):
             return False
         if size <= _NEGLIGIBLE or (size + held <= self._plenty and clock() < self._ask_again):

@@ -91,6 +91,7 @@ class Kernel(Definition):
     def _call_unready(self, *arguments: Any) -> Any:
         global _hurry_until, _native
         if mode() == NEVER:
+            Team.solo = True
             return uncompiled.run(self, arguments)
         with lock:
             if mode() == AUTO and not _compiled_only:

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain
 from queue import Empty, SimpleQueue
-from threading import Thread
+from threading import Thread, get_ident
 from typing import Any, Protocol, TypeVar, cast
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
-_POLL_SECONDS = 0.1  # on Windows, Ctrl-C cannot end a wait
+_POLL_SECONDS = 0.02  # between checks of the limits; and on Windows, Ctrl-C cannot end a wait
 
 
 class Call:
@@ -29,20 +29,21 @@ class Call:
         except BaseException as error:
             self._done.put((None, error))
 
-    def outcome(self) -> Any:
-        outcome, error = take(self._done)
+    def outcome(self, check: Callable[[], object] = bool) -> Any:
+        outcome, error = take(self._done, check)
         if error is not None:
             raise error
         return outcome
 
 
-def take(queue: SimpleQueue[Outcome]) -> Outcome:
-    """Wait for the next entry, in a way that Ctrl-C ends on every system."""
+def take(queue: SimpleQueue[Outcome], check: Callable[[], object] = bool) -> Outcome:
+    """Wait for the next entry, in a way that `check` can end, and Ctrl-C on every system."""
     while True:
         try:
             return queue.get(timeout=_POLL_SECONDS)
         except Empty:
-            continue
+            pass
+        check()
 
 
 def undisturbed(work: Callable[[], Outcome]) -> Outcome:
@@ -81,43 +82,49 @@ class Team:
         self._helpers: list[Thread] = []
         self._calls: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         self._busy: set[object] = set()  # what keeps a helper until it ends
-        self._yielding: Chore | None = None
+        self._chore: Chore | None = None
+        self._wants_chore = False
 
     @property
     def idle(self) -> int:
         """The threads that are free for work, with the caller's."""
         return 1 if self.solo else max(1, self.threads - len(self._busy))
 
-    def map(self, work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> list[Outcome]:
-        """Do short tasks at once, the first on the calling thread."""
+    def map(
+        self,
+        work: Callable[[Task], Outcome],
+        tasks: Sequence[Task],
+        check: Callable[[], object] = bool,
+    ) -> list[Outcome]:
+        """Do short tasks at once, the first on the calling thread, which checks while it waits."""
         helpers = min(len(tasks), self.idle) - 1
         if helpers < 1 or not self._hire(helpers):
             return [work(task) for task in tasks]
         others = [Call(work, task) for task in tasks[1:]]
         for call in others:
             self._queue(call.run)
-        return [work(tasks[0]), *(call.outcome() for call in others)]
+        return [work(tasks[0]), *(call.outcome(check) for call in others)]
 
-    def drain(self, jobs: Sequence[Iterator[object]], check: Callable[[], None]) -> None:
-        """Take every step of each job, as in `map`. An error ends them all at their next step.
+    def drain(self, jobs: Sequence[Iterator[object]], check: Callable[[], object]) -> None:
+        """Take every step of each job, as in `map`. An error ends them all at their next step."""
+        is_over, caller = False, get_ident()
 
-        Only the first job is checked, so none may have much left to do when that ends.
-        """
-        has_failed = False
-
-        def work(index: int) -> None:
-            nonlocal has_failed
+        def work(job: Iterator[object]) -> None:
+            nonlocal is_over
             try:
-                for _ in chain([None], jobs[index]):
-                    if has_failed:
+                for _ in chain([None], job):
+                    if is_over:
                         return
-                    if index == 0:
+                    if get_ident() == caller:
                         check()
             except BaseException:
-                has_failed = True
+                is_over = True
                 raise
 
-        self.map(work, range(len(jobs)))
+        try:
+            self.map(work, jobs, check)
+        finally:
+            is_over = True
 
     def begin(self, call: Call, on_end: Callable[[Call], None]) -> None:
         """Have a helper make a call, and then pass it to `on_end`. With no helper, do both now."""
@@ -137,13 +144,13 @@ class Team:
     def meanwhile(self, chore: Chore, yields: bool) -> Iterator[None]:
         """Have a helper work on a chore. If it `yields`, that helper puts all other work first."""
         ended: SimpleQueue[BaseException | None] = SimpleQueue()
-        is_over = False
 
         def resume() -> None:
             error = None
             try:
                 chore.allow(True)  # before looking, so that whoever comes later stops it again
-                if not is_over and ((yields and not self._calls.empty()) or chore.step()):
+                must_wait = yields and not self._calls.empty()
+                if self._wants_chore and self._chore is chore and (must_wait or chore.step()):
                     self._calls.put(resume)
                     return
             except BaseException as raised:
@@ -154,35 +161,40 @@ class Team:
         if self.idle < 2 or not self._hire(1):
             yield
             return
-        self._yielding = chore if yields else None
+        self._chore, self._wants_chore = chore, True
         self._busy.update([] if yields else [chore])
-        self._calls.put(resume)
         try:
+            self._calls.put(resume)
             yield
         finally:
-            is_over, self._yielding = True, None
-            chore.allow(False)
+            self._end_chore()
         if error := take(ended):
             raise error
 
     def close(self) -> None:
         """Wait for every call."""
+        self._end_chore()  # which Ctrl-C may have kept `meanwhile` from doing
         self._calls.put(None)
         while self._helpers:
             self._helpers.pop().join()
         self._calls, self._busy = SimpleQueue(), set()
 
+    def _end_chore(self) -> None:
+        self._wants_chore = False
+        if self._chore:
+            self._chore.allow(False)
+        self._chore = None
+
     def _queue(self, call: Callable[[], None]) -> None:
         self._calls.put(call)
-        if self._yielding:
-            self._yielding.allow(False)
+        if self._chore and self._chore not in self._busy:
+            self._chore.allow(False)
 
     def _hire(self, more: int) -> bool:
-        """Have so many helpers beside the busy ones, if possible. Return whether there is any."""
+        """Have so many helpers beside those at work, if possible. Return whether one is free."""
+        wanted = min(self.threads - 1, len(self._busy) + more + bool(self._chore))
         with suppress(RuntimeError):  # no more threads are allowed
-            while len(self._helpers) < min(
-                self.threads - 1, len(self._busy) + more + bool(self._yielding)
-            ):
+            while len(self._helpers) < wanted:
                 helper = Thread(target=_serve, args=[self._calls], name="interknap", daemon=True)
                 helper.start()
                 self._helpers.append(helper)

@@ -15,7 +15,7 @@ from interknap._engine.run import Run
 
 _FIRST_SLICE, _SLICE = 100_000, 5_000_000  # work; short at first, as most rounds are
 _WORTH_SHARING = 1_000_000  # work; handing a slice to a helper and back costs a tenth of it
-_SOLO = 4  # slices; a run that is shorter than these loses more to starting threads than it gains
+_SOLO = 10  # slices; a run that is shorter than these loses more to starting threads than it gains
 _FIRST_PAUSE = 250_000  # work until a search stops to be split; it doubles while that fails
 _SHARED_SLICES = 4  # a helper's slice can be cut short, so it may be so many times as long
 _ENDLESS = 1 << 60  # work
@@ -43,7 +43,7 @@ class Round:
     def pursue(self, effort: float) -> bool:
         """Go on for about `effort` more work. Return whether the round is over, and proved."""
         if over := self.dive(effort):
-            self._run.prove(self.target)
+            self._run.prove(min(self.target, self._run.cutoff))
         return over
 
     def dive(self, effort: float) -> bool:

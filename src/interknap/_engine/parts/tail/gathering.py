@@ -101,6 +101,7 @@ def gather(
         cut_up(head, shared.table, cut, outlines, outlines, np.empty(0, COLUMN), 0)
     try:
         run.limits.team.drain(jobs, gathering.check)
+        gathering.check()
     except _TooMany:
         return None
     finally:
