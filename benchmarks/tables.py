@@ -73,10 +73,13 @@ def fixed(bench):
         summary(f"`{name}`", "10 s each.", runs, lambda x: Path(x["file"]).name.split("_")[0])
 
 
-def drawn(bench):
+def drawn_runs(bench):
     files = saved(bench, "drawn", interknap.generate_suite("business", seed=bench.args.seed))
-    runs = bench.run("tables-drawn", files, check=False, **BRIEF)
-    summary("Fresh draws of `business`", "2 s each.", runs, lambda run: run["group"])
+    return bench.run("tables-drawn", files, check=False, **BRIEF)
+
+
+def drawn(bench):
+    summary("Fresh draws of `business`", "2 s each.", drawn_runs(bench), lambda run: run["group"])
 
 
 def other_kind(kind, n, capacity, budget, random):
@@ -114,7 +117,7 @@ def other_kind(kind, n, capacity, budget, random):
     return interknap.Instance(profits, weights, costs, *limits, copies)
 
 
-def others(bench):
+def other_runs(bench):
     random = np.random.default_rng(bench.args.seed)
     instances = (
         (f"{kind}/n{n}-{capacity}", other_kind(kind, n, capacity / 100, budget / 100, random))
@@ -122,8 +125,11 @@ def others(bench):
         for n in (45, 300, 2000, 10_000)
         for capacity, budget in ((15, 35), (35, 20))
     )
-    runs = bench.run("tables-others", saved(bench, "others", instances), check=False, **BRIEF)
-    summary("Other kinds", "45 to 10,000 rows, 2 s each.", runs, lambda run: run["group"])
+    return bench.run("tables-others", saved(bench, "others", instances), check=False, **BRIEF)
+
+
+def others(bench):
+    summary("Other kinds", "45 to 10,000 rows, 2 s each.", other_runs(bench), lambda x: x["group"])
 
 
 def few_kinds(random):
@@ -177,20 +183,24 @@ def growth(bench):
 
 
 def threads(bench):
-    runs = solved(fixed_runs(bench, "business") + fixed_runs(bench, "correlated"))
+    brief = drawn_runs(bench) + other_runs(bench)
+    unproved = [run["file"] for run in brief if run["status"] != "optimal"]
+    runs = fixed_runs(bench, "business") + fixed_runs(bench, "correlated") + brief
+    runs += bench.run("tables-longer", unproved, check=False, **LIMITS)
     # No run that two threads end sooner takes one thread a second.
-    files = [run["file"] for run in runs if seconds_of(run) > 0.4]
-    limits = LIMITS | {"threads": (1, 2), "time_limit": 30}
+    files = [run["file"] for run in solved(runs) if seconds_of(run) > 0.4]
+    limits = LIMITS | {"threads": (1, 2), "time_limit": 30, "check": False}
     runs = [x for name in THREAD_RUNS for x in bench.run(f"tables-{name}", files, **limits)]
     times = grouped(runs, lambda run: (run["file"], run["threads"]))
     rows = []
     for file in grouped(runs, lambda run: run["file"]):
         one, two = (geometric_mean(map(seconds_of, times[file, count])) for count in (1, 2))
-        rows += [[Path(file).name, one, two, one / two]] * (one > 1)
+        rows += [["/".join(Path(file).parts[-2:]), one, two, one / two]] * (one > 1)
     means = [geometric_mean(column) for column in list(zip(*rows, strict=True))[1:]]
     section(
         "The second thread",
-        "The proved tables that take one thread over a second. Each time is a mean of three.",
+        "The tables of `fixed`, `drawn` and `others` that are proved in 10 s, and take one thread "
+        "over a second. Each time is a mean of three.",
         ["file", "one thread s", "two threads s", "gain"],
         [*rows, ["geometric mean", *means]],
     )
@@ -212,7 +222,7 @@ def main():
         archive.extractall(args.instances, filter="data")
     bench = Bench(args)
     for part in args.parts if args.fresh else ():
-        names = {"fixed": ["business", "correlated"], "threads": THREAD_RUNS}
+        names = {"fixed": ["business", "correlated"], "threads": ["longer", *THREAD_RUNS]}
         for name in names.get(part, [part]):
             bench.forget(f"tables-{name}")
     print_machine()

@@ -213,7 +213,11 @@ def threads(bench):
 
 
 def stress(bench):
-    files = generated(bench, "stress", "stress", level=(2, 5, 8))
+    files = [
+        file
+        for seed in range(3)  # most take milliseconds, so one draw gives a noisy mean
+        for file in generated(bench, "stress", "stress", level=(2, 5, 8), seed=seed)
+    ]
     limits = {"time_limit": limit(bench, 2), "memory_limit": 4 * 10**9}
     runs = bench.run("stress", files, check=False, methods=("auto", "comb"), **limits, **ALONE)
     rows = []
@@ -226,7 +230,7 @@ def stress(bench):
         rows.append([family, len(pairs), *proved, lost, *speeds])
     section(
         "Stress families",
-        "50 and 200 items, ranges 100 and 1,000, three levels. "
+        "50 and 200 items, ranges 100 and 1,000, three levels, three seeds. "
         f"Two threads, {limit(bench, 2):g} s and 4 GB each. "
         "Speed is the time of `comb` over that of `auto`, where `comb` proved the optimum.",
         [

@@ -147,6 +147,9 @@ class Schedule:
             if run.bound > bound:
                 self._targets.restart()
         run.work += _PASS_WORK
-        account.charge += (run.work - work) / move.share
+        share = move.share
         if run.bound > bound and account.family.can_search:
+            # The move that takes the lead is charged as a leading one, or the others would go next.
+            share /= 1.0 if self._leading in (account, None) else _OTHERS_SHARE
             self._leading = account
+        account.charge += (run.work - work) / share
