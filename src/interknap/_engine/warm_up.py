@@ -11,7 +11,7 @@ from interknap._engine.methods.auto.counts import CountBoxes
 from interknap._engine.methods.auto.planes import Planes
 from interknap._engine.neighbours.rows.warm_up import warm_up_rows
 from interknap._engine.parts.blockings.rounding import least_linear
-from interknap._engine.parts.blockings.swaps import WalkSearch
+from interknap._engine.parts.blockings.walk import WalkSearch
 from interknap._engine.parts.fill.cases import fills
 from interknap._engine.parts.fill.proofs import reaches
 from interknap._engine.parts.fill.search import SharedFill
@@ -55,7 +55,7 @@ def _planes(run: Run) -> None:
     lp_test(run, 0)
 
 
-def _swaps(run: Run) -> None:
+def _walk(run: Run) -> None:
     WalkSearch(run, 1, 0).advance(0)
 
 
@@ -77,7 +77,7 @@ def _exact_fill(run: Run) -> None:
 #: often needed first, unless a solve is waiting for a later one.
 STAGES = (
     partial(_attempt, _SMALL, _planes, _tables),
-    partial(_attempt, _SMALL, _swaps),
+    partial(_attempt, _SMALL, _walk),
     partial(_attempt, _SMALL._replace(profits=_PROFITS << 16), _tables),  # with wider entries
     partial(_attempt, _SMALL, _counts),
     partial(_attempt, Problem(_FALLING, _FALLING, _FALLING, 200, 100), _exact_fill),

@@ -10,7 +10,7 @@ import numpy as np
 
 from interknap._engine.methods.auto.family import Candidate
 from interknap._engine.parts.blockings.rounding import critical_ratio, most_surplus
-from interknap._engine.parts.blockings.swaps import WalkSearch
+from interknap._engine.parts.blockings.walk import WalkSearch
 from interknap._engine.parts.knapsack.core import STEP_WORK, begin, grow, new_core
 from interknap._engine.parts.search.rounds import Searches
 from interknap._engine.problem import Mask
@@ -20,7 +20,7 @@ _EFFORTS = [1.5e7 * 2**stage for stage in range(16)]
 _SHARE, _FADING = 0.45, 0.7  # the latter with each effort that finds nothing
 _TOLERANCES = (0.002, 0.02)  # of a packed item's profit, in turn; the smaller is usually better
 _SLICE = 4_000_000  # work between checks of the limits
-_MOST_ITEMS = 20_000  # each swap takes several passes over them
+_MOST_ITEMS = 20_000  # each step of a walk takes several passes over them
 # The ratios that are tried: so many on each side of the critical one, over this share of the items.
 _RATIOS, _REACH = 12, 1 / 12
 _ROUNDING_WORK = 200  # for each item, beside the knapsacks

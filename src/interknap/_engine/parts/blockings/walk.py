@@ -24,11 +24,11 @@ from interknap._engine.problem import Floats, Ints, Mask, Problem, Records, reco
 from interknap._engine.run import Incumbent, Run
 from interknap._runtime.kernel import inlined, kernel, subkernel, wide
 
-# A swap that costs the leader less than a random share of `tolerance` is made all the same.
+# A trade that costs the leader less than a random share of `tolerance` is made all the same.
 _STATE = record_type("value", "best_value", "tolerance", "random")
 _MODULUS, _MULTIPLIER = 2**31 - 1, 48271  # Park and Miller's random numbers
-_STATES, _MOST_STEPS = 4096, 20_000  # of one knapsack; a swap that needs more is passed over
-_SWAP_WORK, _ITEM_WORK, _FIXED_PASSES = 500, 2, 5  # the last includes the knapsack's
+_STATES, _MOST_STEPS = 4096, 20_000  # of one knapsack; a trade that needs more is passed over
+_TRADE_WORK, _ITEM_WORK, _FIXED_PASSES = 500, 2, 5  # the last includes the knapsack's
 
 
 class Walk(NamedTuple):
@@ -97,7 +97,7 @@ def _draw(state: Records, appeal: Floats, items: Ints, rivals: int, sign: float)
 
 
 @inlined
-def _swap(problem: Problem, walk: Walk) -> int:
+def _trade(problem: Problem, walk: Walk) -> int:
     """Write a trial. Return the passes over the items, or 0 if the reply is unblockable."""
     state, appeal, blocked, packed, trial, _, items, _ = walk
     costs, count, left = problem.costs, 0, problem.budget
@@ -134,11 +134,11 @@ def _swap(problem: Problem, walk: Walk) -> int:
 
 @kernel
 def wander(problem: Problem, walk: Walk, tally: Records) -> None:
-    """Try swaps for as long as the tally allows, and keep the best blocking that they lead to."""
+    """Try trades for as long as the tally allows, and keep the best blocking that they lead to."""
     at, trial, progress = walk.state[0], walk.trial, walk.core.progress[0]
     while tally[0]["work"] < tally[0]["allowed"]:
-        passes = _swap(problem, walk)
-        tally[0]["work"] += _SWAP_WORK + _ITEM_WORK * passes * trial.size
+        passes = _trade(problem, walk)
+        tally[0]["work"] += _TRADE_WORK + _ITEM_WORK * passes * trial.size
         if not passes:
             continue
         share = _below(walk.state, wide(_MODULUS)) / _MODULUS

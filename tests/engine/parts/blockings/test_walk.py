@@ -1,9 +1,9 @@
-"""The walk by swaps, against every blocking."""
+"""The local search, against every blocking."""
 
 import numpy as np
 from engine_cases import cases, new_run
 
-from interknap._engine.parts.blockings.swaps import new_walk, wander
+from interknap._engine.parts.blockings.walk import new_walk, wander
 from interknap._engine.parts.search.searches import TALLY
 from interknap._runtime import uncompiled
 
