@@ -103,9 +103,19 @@ class Schedule:
                 account.ahead, run.work = account.ahead + run.work - work, work
                 self._ready_round(account)  # which may find that it has no more searches
                 if beside.is_over and self._targets.current > run.bound:
-                    self._make(other._replace(effort=account.ahead + 1))
+                    self._end_round_ahead(account, other.share, move.account.charge)
                 return
         self._make(move)
+
+    def _end_round_ahead(self, account: _Account, share: float, now: float) -> None:
+        """A family that won only through the idle time that it was given does not take the lead."""
+        self._pursue(account, 0)
+        if account.charge + account.ahead / share <= now:
+            self._leading = account
+
+    def _pursue(self, account: _Account, effort: float) -> None:
+        if (own := self._round(account)).pursue(effort):
+            self._targets.note(own.work, is_comparable=account is self._leading)
 
     def _is_leading_search(self, move: _Move) -> bool:
         return move.account is self._leading and move.effort > 0
@@ -136,8 +146,8 @@ class Schedule:
         if move.effort:
             done = int(min(account.ahead, move.effort + 1))
             run.work, account.ahead = run.work + done, account.ahead - done
-            if done < move.effort and (own := self._round(account)).pursue(move.effort - done):
-                self._targets.note(own.work, is_comparable=account is self._leading)
+            if done < move.effort:
+                self._pursue(account, move.effort - done)
             account.searched += run.work - work
         elif account.candidate:
             account.tried.add(account.candidate.name)

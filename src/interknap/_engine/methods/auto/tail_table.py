@@ -25,12 +25,13 @@ _EFFORTS = [4e6 * 3**stage for stage in range(12)]  # for probing
 _BYTE_WORK, _STAGE_WORK, _PROBE_WORK = 0.2, 4e6, 2000  # the last is the least for one room
 _ITEM_BYTES, _MOST_ITEMS = 400, 200_000  # one plane over more would overrun a time limit
 _LITTLE_GAIN = 0.15  # of the gap
+_STALLED_DELAY = 4.0  # after a stage that gained so little, a larger one seldom saves many nodes
 # At its last rate, probing must finish within so many times its last effort, or the last stage's.
 _PROBING_PAYS = 3.0
 _ROUNDED_CASES = 3  # those of least bound; each costs a knapsack or more
 _DIVE = 1 / 8  # of a stage's work, for a first search that often finds the best blocking
 _ROUGH_SHARE = 3.0  # early stages prove little, but narrow fast
-_BEHIND, _BEHIND_SHARE = 5.0, 0.5  # with a root gap so many times the run's, it seldom wins
+_BEHIND, _BEHIND_SHARE = 5.0, 0.3  # with a root gap so many times the run's, it seldom wins
 
 
 class TailTable:
@@ -66,6 +67,7 @@ class TailTable:
         for size in () if is_exact else _SIZES:
             if size > self._size:
                 work = max(size * _BYTE_WORK * len(self._cases) + _STAGE_WORK, 1.5 * self._work)
+                work *= _STALLED_DELAY if is_stalled else 1
                 yield Candidate((level, size), work, partial(self._refine, size), self._is_rough())
 
     def searches(self, target: int) -> Searches:
