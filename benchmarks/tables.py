@@ -188,7 +188,7 @@ def threads(bench):
     runs = fixed_runs(bench, "business") + fixed_runs(bench, "correlated") + brief
     runs += bench.run("tables-longer", unproved, check=False, **LIMITS)
     # No run that two threads end sooner takes one thread a second.
-    files = [run["file"] for run in solved(runs) if seconds_of(run) > 0.4]
+    files = [run["file"] for run in solved(runs) if seconds_of(run) > 0.5]
     limits = LIMITS | {"threads": (1, 2), "time_limit": 30, "check": False}
     runs = [x for name in THREAD_RUNS for x in bench.run(f"tables-{name}", files, **limits)]
     times = grouped(runs, lambda run: (run["file"], run["threads"]))

@@ -59,18 +59,23 @@ def _heights(layers: Records) -> Floats:
     return np.asarray(layers["ample_budget"] - layers["least_budget"] + 1.0)
 
 
+def _cells(heights: Floats, widths: Ints) -> float:
+    """Not a dot product, which would wake the threads of BLAS, and leave them spinning."""
+    return float((heights * widths).sum())
+
+
 def sweep_work(grid: Grid, layers: Records, target: int) -> float:
     """About how long a table takes."""
-    cells = _heights(layers) @ (grid.problem.capacity - layers["least_room"] + float(_ROW_CELLS))
-    return float(cells) * np.dtype(entry_type(grid.cap(target))).itemsize * BYTE_WORK
+    cells = _cells(_heights(layers), grid.problem.capacity - layers["least_room"] + _ROW_CELLS)
+    return cells * np.dtype(entry_type(grid.cap(target))).itemsize * BYTE_WORK
 
 
 def exact_work(problem: Problem, target: int) -> float:
     """`sweep_work` for the reachable states of the problem as it is, found with less ado."""
     spent = _spent(problem, problem.costs)
     heights = np.minimum(np.minimum(spent, spent[-1] - spent), problem.budget) + 1.0
-    widths = np.minimum(np.cumsum(problem.weights), problem.capacity) + float(_ROW_CELLS)
-    return float(heights[1:] @ widths) * np.dtype(entry_type(target)).itemsize * BYTE_WORK
+    widths = np.minimum(np.cumsum(problem.weights), problem.capacity) + _ROW_CELLS
+    return _cells(heights[1:], widths) * np.dtype(entry_type(target)).itemsize * BYTE_WORK
 
 
 class _Storage(NamedTuple):
@@ -90,7 +95,7 @@ class _Storage(NamedTuple):
 
 def _storage(grid: Grid, layers: Records, target: int, threads: int) -> _Storage | None:
     widths = grid.problem.capacity + 1 - layers["least_room"]
-    if (cells := float(_heights(layers) @ widths)) > _MOST_CELLS:
+    if (cells := _cells(_heights(layers), widths)) > _MOST_CELLS:
         return None
     heights = _heights(layers).astype(np.int64)
     sizes = heights * widths

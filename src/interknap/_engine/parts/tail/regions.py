@@ -3,6 +3,7 @@
 docs/algorithm.md: "Regions".
 """
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
@@ -13,10 +14,13 @@ from interknap._engine.parts.tail.crossings import CountRange, Prices, select
 from interknap._engine.parts.tail.pricing import Group, Pricing, leanings
 from interknap._engine.problem import Records
 
-_FEW_HEADS = np.log(3e6)  # which take about as long to enumerate as trying the splits does
+_FEW_HEADS = math.log(3e6)  # which take about as long to enumerate as trying the splits does
+_USUAL_HEAD = 1000  # items; the planes of a longer head cost more, in proportion
 _LARGE = 3  # times the usual item that may be flipped
 _STRETCHES = (2.0, 8.0, 32.0, 128.0)  # of the price on budget
-_COLDNESS = np.array([[1.0], [3], [6], [12], [24], [48]])  # exponents for the estimate
+_COLDNESS = np.array([1.0, 3, 6, 12, 24, 48])  # exponents for the estimate
+_BINS = 512  # for regrets; even the coldest term then errs by only a few hundredths
+_TERMS = np.log1p(np.exp(-np.outer(_COLDNESS, np.linspace(0, 1, _BINS + 1))))
 _ESTIMATE_WORK = 60_000
 
 
@@ -28,6 +32,11 @@ class Region(NamedTuple):
     bound: float  # the plane, at the least of the crossings
     log_heads: float  # roughly, of those that the plane leaves
 
+    @property
+    def has_few_heads(self) -> bool:
+        length = int(self.crossings[0]["boundary"])
+        return self.log_heads <= _FEW_HEADS + math.log(max(1, length / _USUAL_HEAD))
+
 
 def regions(pricing: Pricing, group: Group, may_split: bool) -> Iterator[Region | None]:
     """Regions that hold every live blocking of a group with one boundary item, overwriting it.
@@ -37,7 +46,7 @@ def regions(pricing: Pricing, group: Group, may_split: bool) -> Iterator[Region 
     waiting = [whole] if (whole := _region(pricing, group.crossings, group.counts)) else []
     while waiting:
         region = waiting.pop()
-        for split, gain in _SPLITS if may_split and region.log_heads > _FEW_HEADS else ():
+        for split, gain in _SPLITS if may_split and not region.has_few_heads else ():
             if (halves := split(region)) is None:
                 continue
             yield None
@@ -61,21 +70,22 @@ def _priced(
         return None
     regrets = np.abs(leanings(pricing.head, int(crossings[0]["boundary"]), prices))
     shares = regrets[regrets <= pricing.most - bound] / (pricing.most - bound + 1e-9)
-    estimates = _COLDNESS[:, 0] + np.log1p(np.exp(-_COLDNESS * shares)).sum(axis=1)
-    pricing.run.work += _ESTIMATE_WORK + 60 * shares.size
+    counted = np.bincount((_BINS * shares + 0.5).astype(np.intp), minlength=_BINS + 1)
+    estimates = _COLDNESS + np.einsum("ij,j", _TERMS, counted.astype(float))
+    pricing.run.work += _ESTIMATE_WORK + 10 * regrets.size
     return Region(pricing, crossings, counts, prices, bound, float(estimates.min()))
 
 
 def _region(pricing: Pricing, crossings: Records, counts: CountRange) -> Region | None:
     """The region of these crossings, which it overwrites, or None if nothing in it is live."""
     region = _priced(pricing, crossings, counts, pricing.prices(crossings, counts))
-    if region is None or region.log_heads <= _FEW_HEADS:
+    if region is None or region.has_few_heads:
         return region
     crossings = pricing.raise_lowest(region.crossings, counts)
     if not crossings.size:
         return None
     region = _priced(pricing, crossings, counts, pricing.prices(crossings, counts))
-    if region is None or region.log_heads <= _FEW_HEADS:
+    if region is None or region.has_few_heads:
         return region
     return _stretched(pricing, region)
 
@@ -87,7 +97,7 @@ def _stretched(pricing: Pricing, region: Region) -> Region | None:
     """
     usual = max(region.prices.budget, pricing.prices(region.crossings, pricing.any_count).budget)
     for stretch in _STRETCHES:
-        if region.log_heads <= _FEW_HEADS:
+        if region.has_few_heads:
             break
         prices = pricing.prices(region.crossings, region.counts, stretch * usual)
         other = _priced(pricing, select(region.crossings), region.counts, prices)
