@@ -24,7 +24,8 @@ _PASS_WORK = 20_000  # so that even a pass with nothing to do brings candidates 
 _OTHERS_SHARE = 0.3
 _PATIENCE, _OTHERS_PATIENCE = 1.0, 0.7
 _TURN = 0.1  # of the work so far; switching more often would only cost overhead
-_AHEAD = 0.6  # of its share of the work so far; searching further ahead would seldom be of use
+_SHARED_TURN = 6e6  # the least on several threads, where a switch takes half a millisecond
+_AHEAD = 1.5  # times its share of the work so far; searching further ahead would seldom be of use
 _STALE = 1.5  # candidates are listed again once the work has grown by this factor
 
 
@@ -81,7 +82,8 @@ class Schedule:
         else:
             wait = 0 if candidate.is_overdue else patience * candidate.work - account.searched
         if family.can_search and wait > 0:
-            return _Move(account.charge, account, share, min(wait, share * (_SHORT + _TURN * work)))
+            turn = max(share * (_SHORT + _TURN * work), _SHARED_TURN * (searchers(self._run) > 1))
+            return _Move(account.charge, account, share, min(wait, turn))
         return candidate and _Move(
             account.charge + (candidate.work - _SHORT) / share, account, share, 0
         )

@@ -14,7 +14,7 @@ from interknap._engine.parts.search.searches import EXHAUSTED, Running, Search, 
 from interknap._engine.run import Run
 
 _FIRST_SLICE, _SLICE = 100_000, 5_000_000  # work; short at first, as most rounds are
-_WORTH_SHARING = 1_000_000  # work; handing a slice to a helper and back costs a tenth of it
+_WORTH_SHARING = 300_000  # work, which takes about as long as waking a helper
 _SOLO = 10  # slices; a run that is shorter than these loses more to starting threads than it gains
 _FIRST_PAUSE = 250_000  # work until a search stops to be split; it doubles while that fails
 _SHARED_SLICES = 4  # a helper's slice can be cut short, so it may be so many times as long
