@@ -14,6 +14,7 @@ from engine_cases import cases, finished, new_run, random_problem
 
 import interknap
 from interknap._engine.methods.auto import (
+    account,
     better_blockings,
     full_table,
     method,
@@ -59,7 +60,8 @@ def built(monkeypatch):
     monkeypatch.setattr(schedule.Schedule, "_make", watched)
     monkeypatch.setattr(method, "least_linear", lambda run, problem, ratio: run.blocked)
     for module, name, value in [
-        (schedule, "_SHORT", 100),
+        (account, "SHORT", 100),
+        (schedule, "SHORT", 100),
         (schedule, "_TURN", 1e-4),
         (full_table, "_SIZES", [3e3, 3e4, 3e5]),
         (full_table, "_SMALL_WORK", 0),

@@ -8,16 +8,14 @@ docs/algorithm.md: "Choosing".
 """
 
 import math
-from collections.abc import Hashable
-from dataclasses import dataclass, field
 from typing import NamedTuple, NoReturn
 
-from interknap._engine.methods.auto.family import BoundFamily, Candidate
+from interknap._engine.methods.auto.account import SHORT, Account
+from interknap._engine.methods.auto.family import BoundFamily
 from interknap._engine.methods.auto.targets import Targets
-from interknap._engine.parts.search.rounds import Round, searchers
+from interknap._engine.parts.search.rounds import searchers
 from interknap._engine.run import Run
 
-_SHORT = 300_000  # work that is not worth weighing
 _PASS_WORK = 20_000  # so that even a pass with nothing to do brings candidates nearer
 # The leading family is the last to have raised the lower bound. It searches for as long as its next
 # candidate would take. The others get less work, and build a little sooner.
@@ -26,33 +24,19 @@ _PATIENCE, _OTHERS_PATIENCE = 1.0, 0.7
 _TURN = 0.1  # of the work so far; switching more often would only cost overhead
 _SHARED_TURN = 6e6  # the least on several threads, where a switch takes half a millisecond
 _AHEAD = 1.5  # times its share of the work so far; searching further ahead would seldom be of use
-_STALE = 1.5  # candidates are listed again once the work has grown by this factor
-
-
-@dataclass(eq=False)
-class _Account:
-    family: BoundFamily
-    tried: set[Hashable] = field(default_factory=set)
-    charge: float = 0  # its work, over its share at the time
-    searched: float = 0  # since its last build
-    ahead: int = 0  # searched beside other moves, and counted only when its own turn comes
-    is_quick: bool = True  # to prepare a search, as far as is known
-    round: Round | None = None
-    candidate: Candidate | None = None  # the first that was not tried
-    listed_at: float = -math.inf
 
 
 class _Move(NamedTuple):
     due: float  # the move with the least is made
-    account: _Account
+    account: Account
     share: float
     effort: float  # for a search; without any, the account's candidate is built
 
 
 class Schedule:
     def __init__(self, run: Run, families: list[BoundFamily]) -> None:
-        self._run, self._accounts = run, [_Account(family) for family in families]
-        self._leading: _Account | None = None
+        self._run, self._accounts = run, [Account(run, family) for family in families]
+        self._leading: Account | None = None
         self._targets = Targets(run)
 
     def play(self) -> NoReturn:
@@ -69,12 +53,9 @@ class Schedule:
             move, *later = sorted(moves, key=lambda move: move.due)
             self._make_beside(move, later)
 
-    def _move(self, account: _Account) -> _Move | None:
+    def _move(self, account: Account) -> _Move | None:
         work, family = self._run.work, account.family
-        if work > _STALE * (account.listed_at + 3 * _SHORT):
-            untried = (each for each in family.candidates() if each.name not in account.tried)
-            account.candidate, account.listed_at = next(untried, None), work
-        candidate, leads = account.candidate, self._leading in (account, None)
+        candidate, leads = account.next_candidate(), self._leading in (account, None)
         share = family.share * (1.0 if leads else _OTHERS_SHARE)
         patience = _PATIENCE if leads else _OTHERS_PATIENCE
         if candidate is None:
@@ -82,10 +63,10 @@ class Schedule:
         else:
             wait = 0 if candidate.is_overdue else patience * candidate.work - account.searched
         if family.can_search and wait > 0:
-            turn = max(share * (_SHORT + _TURN * work), _SHARED_TURN * (searchers(self._run) > 1))
+            turn = max(share * (SHORT + _TURN * work), _SHARED_TURN * (searchers(self._run) > 1))
             return _Move(account.charge, account, share, min(wait, turn))
         return candidate and _Move(
-            account.charge + (candidate.work - _SHORT) / share, account, share, 0
+            account.charge + (candidate.work - SHORT) / share, account, share, 0
         )
 
     def _make_beside(self, move: _Move, later: list[_Move]) -> None:
@@ -98,25 +79,25 @@ class Schedule:
         for other in sorted(later, key=self._order) if searchers(run) > 1 and not is_done else ():
             account, leads = other.account, self._is_leading_search(other)
             effort = math.inf if leads else _AHEAD * move.due * other.share - account.ahead
-            if effort > _SHORT and (beside := self._ready_round(account)):
+            if effort > SHORT and (beside := account.ready_round(self._targets.current)):
                 with beside.meanwhile(effort, yields=not leads):
                     self._make(move)
                     work = run.work
                 account.ahead, run.work = account.ahead + run.work - work, work
-                self._ready_round(account)  # which may find that it has no more searches
+                account.ready_round(self._targets.current)  # which may find the round over
                 if beside.is_over and self._targets.current > run.bound:
                     self._end_round_ahead(account, other.share, move.account.charge)
                 return
         self._make(move)
 
-    def _end_round_ahead(self, account: _Account, share: float, now: float) -> None:
+    def _end_round_ahead(self, account: Account, share: float, now: float) -> None:
         """A family that won only through the idle time that it was given does not take the lead."""
         self._pursue(account, 0)
         if account.charge + account.ahead / share <= now:
             self._leading = account
 
-    def _pursue(self, account: _Account, effort: float) -> None:
-        if (own := self._round(account)).pursue(effort):
+    def _pursue(self, account: Account, effort: float) -> None:
+        if (own := account.round_for(self._targets.current)).pursue(effort):
             self._targets.note(own.work, is_comparable=account is self._leading)
 
     def _is_leading_search(self, move: _Move) -> bool:
@@ -125,22 +106,6 @@ class Schedule:
     def _order(self, move: _Move) -> float:
         account = move.account
         return -1 if self._is_leading_search(move) else account.charge + account.ahead / move.share
-
-    def _ready_round(self, account: _Account) -> Round | None:
-        """Its round, if that has a search or is given one at next to no cost."""
-        if not account.family.can_search or not (account.round or account.is_quick):
-            return None
-        if not (own := self._round(account)).has_search and account.is_quick:
-            work = own.work
-            own.prepare()
-            account.is_quick = own.work - work < _SHORT and (own.has_search or own.is_over)
-        return own if own.has_search else None
-
-    def _round(self, account: _Account) -> Round:
-        target = self._targets.current
-        account.round = account.round or Round(self._run, target, account.family.searches(target))
-        account.round.target = target
-        return account.round
 
     def _make(self, move: _Move) -> None:
         run, account = self._run, move.account
@@ -152,10 +117,8 @@ class Schedule:
                 self._pursue(account, move.effort - done)
             account.searched += run.work - work
         elif account.candidate:
-            account.tried.add(account.candidate.name)
-            account.round, account.listed_at = None, -math.inf
-            account.searched, account.ahead = 0, 0 if account is self._leading else account.ahead
-            account.candidate.build()
+            account.ahead = 0 if account is self._leading else account.ahead
+            account.build(account.candidate)
             if run.bound > bound:
                 self._targets.restart()
         run.work += _PASS_WORK
