@@ -1,5 +1,7 @@
+import gc
 import itertools
 import threading
+import weakref
 from contextlib import closing
 from queue import SimpleQueue
 
@@ -77,6 +79,18 @@ def test_any_other_chore_keeps_its_thread():
             assert chore.steps.get(timeout=60) != threading.get_ident() and team.idle == 1
             assert len(set(team.map(lambda _: threading.get_ident(), [1, 2]))) == 1
         assert team.idle == 2 and chore.steps.empty()
+
+
+def test_a_chore_is_freed_without_the_garbage_collector():
+    gc.disable()
+    try:
+        with closing(Team(2)) as team, team.meanwhile(chore := Endless(), yields=True):
+            chore.steps.get(timeout=60)
+        left = weakref.ref(chore)
+        del chore
+        assert left() is None
+    finally:
+        gc.enable()
 
 
 def test_closing_ends_a_chore_that_an_interrupt_left_behind():

@@ -5,6 +5,7 @@ They talk through `SimpleQueue` alone. Ctrl-C can leave the lock of a `Future` h
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import chain
 from queue import Empty, SimpleQueue
 from threading import Thread, get_ident
@@ -144,27 +145,13 @@ class Team:
     def meanwhile(self, chore: Chore, yields: bool) -> Iterator[None]:
         """Have a helper work on a chore. If it `yields`, that helper puts all other work first."""
         ended: SimpleQueue[BaseException | None] = SimpleQueue()
-
-        def resume() -> None:
-            error = None
-            try:
-                chore.allow(True)  # before looking, so that whoever comes later stops it again
-                must_wait = yields and not self._calls.empty()
-                if self._wants_chore and self._chore is chore and (must_wait or chore.step()):
-                    self._calls.put(resume)
-                    return
-            except BaseException as raised:
-                error = raised
-            self._busy.discard(chore)
-            ended.put(error)
-
         if self.idle < 2 or not self._hire(1):
             yield
             return
         self._chore, self._wants_chore = chore, True
         self._busy.update([] if yields else [chore])
         try:
-            self._calls.put(resume)
+            self._calls.put(partial(self._resume, chore, ended))
             yield
         finally:
             self._end_chore()
@@ -178,6 +165,20 @@ class Team:
         while self._helpers:
             self._helpers.pop().join()
         self._calls, self._busy = SimpleQueue(), set()
+
+    def _resume(self, chore: Chore, ended: SimpleQueue[BaseException | None]) -> None:
+        """No closure, since one that queues itself would keep the chore's table in a cycle."""
+        error = None
+        try:
+            chore.allow(True)  # before looking, so that whoever comes later stops it again
+            must_wait = chore not in self._busy and not self._calls.empty()
+            if self._wants_chore and self._chore is chore and (must_wait or chore.step()):
+                self._calls.put(partial(self._resume, chore, ended))
+                return
+        except BaseException as raised:
+            error = raised
+        self._busy.discard(chore)
+        ended.put(error)
 
     def _end_chore(self) -> None:
         self._wants_chore = False
