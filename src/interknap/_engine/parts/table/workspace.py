@@ -14,7 +14,7 @@ from interknap._engine.run import Run
 _FIRST_SLOTS, _GROWTH = 512, 8  # most searches are tiny, and each growth forgets everything
 FIRST_SHAPES = _FIRST_SLOTS // SLOTS_FOR_A_SHAPE
 _LARGEST_MEMO = 100 << 20  # bytes for one thread; a larger one costs more to touch than it saves
-_BYTE_WORK = 2.0  # a memo grows only after its search has cost more than touching it would
+_BYTE_WORK = 4.0  # a memo grows only after its search has cost more than touching it would
 _TOUCH = 8 << 20  # bytes that take a few milliseconds to touch
 _TRIAL_NODES, _RAREST_MERGE = 20_000, 200  # merging costs about as much as bounding a node
 
