@@ -47,9 +47,9 @@ def new_leaves(problem: Problem, undecided: Ints, blocked: Mask) -> Leaves:
 
 def fresh_copy(problem: Problem, leaves: Leaves) -> Leaves:
     """The same blocking, without the branches made here."""
-    blocked = leaves.blocked.copy()
-    blocked[leaves.undecided] = False
-    return new_leaves(problem, leaves.undecided, blocked)
+    fresh = new_leaves(problem, leaves.undecided, leaves.blocked)
+    fresh.blocked[leaves.undecided] = False
+    return fresh
 
 
 @inlined

@@ -63,6 +63,14 @@ def place_of(table: Table, layer: int, budget: int, room: int) -> int:
 
 
 @inlined
+def best_choice(later: Entries, room: int, weight: int, profit: int) -> int:
+    """What the follower makes of an item that is not blocked, given the next layer's row."""
+    if weight > room:
+        return wide(later[room])
+    return max(wide(later[room]), wide(later[room - weight]) + int(profit))
+
+
+@inlined
 def play_item(
     out: Entries,
     blocked: Entries,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap._engine.parts.table.entries import Table, place_of, recall
+from interknap._engine.parts.table.entries import Table, best_choice, place_of, recall
 from interknap._engine.parts.table.levels import Levels, Path, begin_path
 from interknap._engine.problem import Entries, Mask, Records, record_type
 from interknap._runtime.kernel import inlined, wide
@@ -148,10 +148,7 @@ def next_probe(probes: Records, state: Records, path: Path) -> bool:
 def kept_value(table: Table, layer: int, budget: int, room: int) -> int:
     """The entry of a layer whose item is not blocked. The next layer's row must be there."""
     later = table.entries[place_of(table, layer + 1, budget, 0) :]
-    weight = table.problem.weights[layer]
-    if weight > room:
-        return wide(later[room])
-    return max(wide(later[room]), wide(later[room - weight]) + int(table.problem.profits[layer]))
+    return best_choice(later, room, table.problem.weights[layer], table.problem.profits[layer])
 
 
 @inlined

@@ -8,16 +8,16 @@ docs/algorithm.md: "The tail table".
 from typing import NamedTuple
 
 from interknap._engine.parts.linear.lp import Relaxation
-from interknap._engine.parts.table.entries import Table, forget_rows, place_of, recall
+from interknap._engine.parts.table.entries import Table, best_choice, forget_rows, place_of, recall
 from interknap._engine.parts.table.grid import Units
 from interknap._engine.parts.table.sweep import STRIDE
 from interknap._engine.parts.tail.crossings import CountRange, Prices, ending, plane_at
 from interknap._engine.problem import Records, record_type
-from interknap._runtime.kernel import inlined, kernel, subkernel, wide
+from interknap._runtime.kernel import inlined, kernel, subkernel
 
 #: For each room: its entry in the last row, and its last crossing, or -1, with its first entry.
 COLUMN = record_type("entry", "crossing", "first_entry")
-_CROSSING_WORK = 40
+_CROSSING_WORK = 40  # to write and join one; `gathering.py` charges for those that are kept
 
 
 class Cut(NamedTuple):
@@ -77,9 +77,7 @@ def _cut_one(
         later = table.entries[place_of(table, layer + 1, row, 0) :]
         budget = max(whole["least_budget"], row * units.cost)
         for room in range(start, stop):
-            column, entry = columns[room], wide(later[room])
-            if weight <= room:
-                entry = max(entry, wide(later[room - weight]) + profit)
+            column, entry = columns[room], best_choice(later, room, weight, profit)
             if entry == column["entry"]:
                 continue
             column["entry"], index = entry, column["crossing"]
