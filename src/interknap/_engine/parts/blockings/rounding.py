@@ -6,6 +6,7 @@ from interknap._engine.parts.blockings.greedy import most_profitable
 from interknap._engine.parts.linear.lp import Relaxation
 from interknap._engine.problem import Ints, Mask, Problem, by_efficiency
 from interknap._engine.run import Run
+from interknap._engine.sorting import rising_order
 from interknap._runtime.kernel import kernel
 
 _ALTERNATIONS = 6  # two or three are usual
@@ -17,7 +18,7 @@ def round_relaxation(run: Run, relaxation: Relaxation, critical: int) -> None:
     run.enter("rounding")
     surplus = relaxation.profits - relaxation.prices[critical, 1] * relaxation.weights
     surplus[critical:] = np.minimum(surplus[critical:], 0)
-    order = np.argsort(-surplus / relaxation.costs, kind="stable")
+    order = rising_order(-surplus / relaxation.costs)
     run.offer(buy_in_order(run.problem.costs, order, run.problem.budget))
 
 
@@ -38,7 +39,7 @@ def nearly_least_linear(run: Run, problem: Problem, ratio: float) -> tuple[Mask,
     """
     profits, weights, costs, _, budget = problem
     for _ in range(_ALTERNATIONS):
-        order, last = np.argsort((ratio * weights - profits) / costs, kind="stable"), ratio
+        order, last = rising_order((ratio * weights - profits) / costs), ratio
         blocked = buy_in_order(costs, order, budget)
         run.work += 50_000 + 60 * profits.size
         run.check()
@@ -58,10 +59,10 @@ def most_surplus(run: Run, problem: Problem, ratio: float) -> Mask:
     profits, weights, costs, _, budget = problem
     surplus = profits - ratio * weights
     if surplus.max() <= 0:
-        return buy_in_order(costs, np.argsort(-surplus / costs, kind="stable"), budget)
+        return buy_in_order(costs, rising_order(-surplus / costs), budget)
     gains = (np.maximum(surplus, 0) * (_RESOLUTION / surplus.max())).astype(np.int64)
     blocked, _ = most_profitable(problem._replace(profits=gains), run.limits, 0)
-    rest = np.argsort(-surplus / costs, kind="stable")
+    rest = rising_order(-surplus / costs)
     return blocked | buy_in_order(costs, rest[~blocked[rest]], budget - int(costs @ blocked))
 
 

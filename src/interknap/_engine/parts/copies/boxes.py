@@ -10,6 +10,7 @@ import numpy as np
 from interknap._engine.parts.copies.kinds import Kinds
 from interknap._engine.parts.linear.lp import NEVER
 from interknap._engine.problem import Floats, Ints
+from interknap._engine.sorting import rising_order
 from interknap._runtime.kernel import inlined, kernel
 
 #: The rows of a box, which has a column for each kind: how many of its copies are blocked.
@@ -30,7 +31,7 @@ def critical_kind(kinds: Kinds, kind: int) -> CriticalKind:
     profits, weights, costs = kinds.problem[:3]
     ratio = float(profits[kind] / weights[kind])
     surplus = (profits - ratio * weights) * (np.arange(profits.size) < kind)
-    order = np.argsort(-surplus[:kind] / costs[:kind], kind="stable")
+    order = rising_order(-surplus[:kind] / costs[:kind])
     return CriticalKind(kind, ratio, surplus, order, ratio * float(weights[kind] - 1))
 
 

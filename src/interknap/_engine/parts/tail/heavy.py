@@ -12,6 +12,7 @@ from interknap._engine.parts.blockings.rounding import buy_in_order, critical_ra
 from interknap._engine.parts.tail.subproblem import Subproblem
 from interknap._engine.problem import Ints, Mask, Problem
 from interknap._engine.run import Run
+from interknap._engine.sorting import rising_order
 
 _HEAVY, _SHARE = 12, 0.13  # times the mean weight, and of the capacity
 _MOST_HEAVY = 6  # each doubles the cases
@@ -57,9 +58,7 @@ def _best_packing(
 ) -> Mask:
     """The heavy items that the follower would pack against a likely blocking. Any are valid."""
     profits, weights, costs, capacity, _ = run.problem
-    order = light[
-        np.argsort((rate * weights[light] - profits[light]) / costs[light], kind="stable")
-    ]
+    order = light[rising_order((rate * weights[light] - profits[light]) / costs[light])]
     kept = light[~buy_in_order(costs, order, budget)[light]]
     rooms = capacity - choices @ weights[heavy]
     loads, gains = (np.append(0, np.cumsum(column[kept])) for column in (weights, profits))

@@ -8,6 +8,7 @@ from interknap._engine.parts.blockings.rounding import critical_ratio, nearly_le
 from interknap._engine.parts.tail.subproblem import Subproblem
 from interknap._engine.problem import Problem
 from interknap._engine.run import Run
+from interknap._engine.sorting import rising_order
 
 _NEAR = 20  # items on each side of the critical one, which give the usual weight there
 # A smooth spread of weights keeps the ninth decile under 2.3 times their mean. Beyond that, heavy
@@ -52,8 +53,8 @@ def with_reserve(run: Run, case: Subproblem, freedom: Freedom) -> tuple[Subprobl
     reserve = int(freedom.usual_items * usual)
     head = np.flatnonzero(kept & (weights > 0) & (weights < usual) & (loads < capacity - reserve))
     losses = profits[head] - profits[critical] / max(1, weights[critical]) * weights[head]
-    slightest = head[np.argsort(np.abs(losses), kind="stable")]
-    head = head[np.argsort(np.abs(losses) / costs[head], kind="stable")]
+    slightest = head[rising_order(np.abs(losses))]
+    head = head[rising_order(np.abs(losses) / costs[head])]
     classes = (weights[head] / usual * freedom.light_items).astype(np.int64)
     slightest = slightest[weights[slightest] < _SLIGHT * usual][: freedom.slight_items]
     light = np.union1d(head[np.unique(classes, return_index=True)[1]], slightest)

@@ -8,6 +8,7 @@ import numpy as np
 from interknap._engine.parts.table.grid import Grid, Losses, Units, choose_units, coarsen
 from interknap._engine.parts.tail.reserve import Reserve
 from interknap._engine.problem import Ints, Problem, Records
+from interknap._engine.sorting import rising_order
 
 # Blockable items after the last boundary item, beside twice those that the budget buys. More
 # give exact fills that the leader cannot spoil, but exact rooms matter more.
@@ -85,9 +86,7 @@ def least_losing(problem: Problem, items: Ints, near: int, count: int) -> Ints:
     if items.size <= count:
         return items
     rate = problem.profits[near] / problem.weights[near]
-    order = np.argsort(
-        np.abs(problem.profits[items] - rate * problem.weights[items]), kind="stable"
-    )
+    order = rising_order(np.abs(problem.profits[items] - rate * problem.weights[items]))
     best, rest = np.split(order, [count - count // 3])
     spread = rest[np.arange(count // 3) * rest.size // max(1, count // 3)]
     return items[np.sort(np.concatenate([best, spread]))]
