@@ -28,7 +28,7 @@ from interknap._engine.methods.comb import solve_comb
 from interknap._engine.methods.greedy import solve_greedy
 from interknap._engine.parts.search import rounds, searches
 from interknap._engine.parts.table import sweep
-from interknap._engine.parts.tail import heavy, regions
+from interknap._engine.parts.tail import fixing, heavy, regions
 from interknap._engine.parts.tail.reserve import Freedom
 from interknap._engine.presolve import presolve
 from interknap._engine.run import Goal, Stop
@@ -75,6 +75,8 @@ def built(monkeypatch):
         (pair_proof, "_WORK", 10),
         (better_blockings, "_EFFORTS", [2e4, 2e5]),
         (better_blockings, "_SLICE", 20_000),
+        (fixing, "_FEWEST", 1),
+        (fixing, "_DROPS", 1),
         (heavy, "_HEAVY", 1.7),
         (regions, "_FEW_HEADS", 4),
         (regions, "_LARGE", 1.3),

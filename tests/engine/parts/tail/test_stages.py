@@ -9,7 +9,7 @@ import pytest
 from engine_cases import Witness, cases, obeys_dominance
 
 from interknap._engine.parts.search.rounds import Round
-from interknap._engine.parts.tail import flips, gathering, heavy, pricing, regions, shape
+from interknap._engine.parts.tail import fixing, flips, gathering, heavy, pricing, regions, shape
 from interknap._engine.parts.tail.heavy import heavy_cases
 from interknap._engine.parts.tail.reserve import Freedom, with_reserve
 from interknap._engine.parts.tail.stages import TailStages
@@ -26,6 +26,8 @@ def eager(monkeypatch):
     monkeypatch.setattr(pricing, "_MOST_COUNTS", 2)
     monkeypatch.setattr(shape, "_MOST_LATER", 3)
     monkeypatch.setattr(shape, "_SAFE_ITEMS", 2)
+    monkeypatch.setattr(fixing, "_FEWEST", 1)
+    monkeypatch.setattr(fixing, "_DROPS", 0)
     monkeypatch.setattr(flips, "_OPEN_DROPS", 3)
     monkeypatch.setattr(gathering, "_WORTH_THREADS", 0)
     monkeypatch.setattr(gathering, "STRIDE", 2)
@@ -46,12 +48,7 @@ def subproblems(threads=1):
             parts = heavy_cases(run) if case.seed % 3 == 0 else None
             for part in parts or [whole_problem(case.problem)]:
                 part, reserve = with_reserve(run, part, freedom)
-                decided = np.setdiff1d(np.arange(part.blocked.size), part.items)
-                live = [
-                    each
-                    for each in case.live(target)
-                    if (np.array(each.blocked)[decided] == part.blocked[decided]).all()
-                ]
+                live = [each for each in case.live(target) if agrees(part, each.blocked)]
                 yield case, run, part, reserve, TailStages(run, part, reserve), live
 
 
@@ -67,14 +64,20 @@ def boundary_state(part, reserve, blocked):
     raise AssertionError("a live blocking has no boundary item")
 
 
-def holds(stages, state, value):
-    item, budget, room, count = state
+def agrees(part, blocked):
+    return (np.delete(blocked, part.items) == np.delete(part.blocked, part.items)).all()
+
+
+def holds(stages, reserve, blocking):
+    if not agrees(stages.subproblem, blocking.blocked):
+        return False
+    item, budget, room, count = boundary_state(stages.subproblem, reserve, blocking.blocked)
     return any(
         group.counts.least <= count <= group.counts.most
         and each["boundary"] == item
         and each["least_budget"] <= budget <= each["most_budget"]
         and each["least_room"] <= room <= each["most_room"]
-        and float(each["bound"]) <= value
+        and float(each["bound"]) <= blocking.value
         for group in stages.groups
         for each in group.crossings
     )
@@ -89,9 +92,7 @@ def test_every_live_blocking_keeps_a_crossing_whose_bound_it_reaches(threads):
             if size and stages.groups:
                 stages.refine(size)
             for each in live:
-                assert holds(stages, boundary_state(part, reserve, each.blocked), each.value), (
-                    case.seed
-                )
+                assert holds(stages, reserve, each), case.seed
             seen["raised"] += bool(live) and stages.root > before
             seen["split"] += bool(live) and len(stages.groups) > 1
             seen["joined"] += bool(live) and (stages.crossings["slope"] != 0).any()
@@ -99,13 +100,16 @@ def test_every_live_blocking_keeps_a_crossing_whose_bound_it_reaches(threads):
         run.limits.team.close()
         seen["closed"] += not stages.groups
         seen["heavy"] += bool(live) and part.earned > 0
+        fixed = stages.subproblem
+        seen["fixed blocked"] += bool(live) and fixed.blocked.sum() > part.blocked.sum()
+        seen["fixed kept"] += bool(live) and fixed.earned > part.earned
         seen["put off"] += bool(live) and reserve.put_off > 0
     assert min(seen.values()) > 5, seen
 
 
 def test_probing_removes_no_crossing_of_a_live_blocking():
     removed = 0
-    for case, run, part, reserve, stages, live in subproblems(threads=2):
+    for case, run, _, reserve, stages, live in subproblems(threads=2):
         stages.refine(1000)
         before = stages.rooms_to_probe
         stages.probe(math.inf)
@@ -113,9 +117,7 @@ def test_probing_removes_no_crossing_of_a_live_blocking():
         removed += stages.rooms_to_probe < before
         for each in live:
             if obeys_dominance(case.problem, each.blocked):
-                assert holds(stages, boundary_state(part, reserve, each.blocked), each.value), (
-                    case.seed
-                )
+                assert holds(stages, reserve, each), case.seed
     assert removed > 10
 
 

@@ -17,6 +17,7 @@ from interknap._engine.parts.table.grid import Units
 from interknap._engine.parts.table.search import Rules, SharedTable
 from interknap._engine.parts.table.sweep import every_state
 from interknap._engine.parts.tail.crossings import CROSSING, by_boundary, select
+from interknap._engine.parts.tail.fixing import with_fixed_head
 from interknap._engine.parts.tail.flips import region_search
 from interknap._engine.parts.tail.gathering import gather, outlines_of
 from interknap._engine.parts.tail.pricing import Group, Pricing
@@ -35,9 +36,9 @@ class TailStages:
     """
 
     def __init__(self, run: Run, subproblem: Subproblem, reserve: Reserve) -> None:
-        self._run, self._subproblem, self._reserve = run, subproblem, reserve
-        _, weights, _, capacity, budget = problem = subproblem.problem
-        self._head = relax(problem)._replace(total_profit=float(run.problem.profits.sum()))
+        self._run, self._reserve = run, reserve
+        self._adopt(subproblem)
+        _, weights, _, capacity, budget = subproblem.problem
         boundaries = np.flatnonzero((np.cumsum(weights) > capacity - reserve.room) & (weights > 0))
         self.crossings = crossings = np.zeros(boundaries.size, CROSSING)
         crossings["boundary"], crossings["value"] = boundaries, subproblem.earned
@@ -65,11 +66,25 @@ class TailStages:
             return math.inf
         return sum(rooms_in(group.crossings) for group in self.groups)
 
+    def _adopt(self, subproblem: Subproblem) -> None:
+        total = float(self._run.problem.profits.sum())
+        self.subproblem = subproblem
+        self._head = relax(subproblem.problem)._replace(total_profit=total)
+
+    def _shorten_head(self, pricing: Pricing) -> Pricing:
+        if fixed := with_fixed_head(pricing, self.subproblem, self.crossings):
+            subproblem, self.crossings = fixed
+            self._first -= self.subproblem.items.size - subproblem.items.size
+            self._adopt(subproblem)
+            return Pricing(self._run, self._head, self._target)
+        return pricing
+
     def _narrow(self) -> None:
         self._target = self._run.cutoff
         self._run.enter("planes")
         pricing = Pricing(self._run, self._head, self._target)
         self.crossings = pricing.narrow(pricing.raise_lowest(self.crossings, pricing.any_count))
+        pricing = self._shorten_head(pricing)
         self.groups = [Group(self.crossings, pricing.any_count)] * bool(self.crossings.size)
         if self.groups and self.rounding_loss < self._target - self.root:
             groups = pricing.split_by_count(self.crossings)
@@ -77,13 +92,14 @@ class TailStages:
 
     def refine(self, size: float) -> None:
         """Replace the table by one of about so many bytes, if that fits in memory."""
-        run, case = self._run, self._subproblem
+        run = self._run
         if run.cutoff < self._target:
             self.rounding_loss, loss = math.inf, self.rounding_loss  # no use in splitting now
             self._narrow()
             self.rounding_loss = loss
         if not self.groups:
             return
+        case = self.subproblem
         outlines = outlines_of(self.crossings, case.earned)
         grid, top, loss = tail_grid(case.problem, self._reserve, outlines, size)
         grid = grid._replace(items=case.items[grid.items])
@@ -107,14 +123,14 @@ class TailStages:
             return
         self._target, groups = self._run.cutoff, []
         for group in self.groups:
-            share, earned = effort * rooms_in(group.crossings) / rooms, self._subproblem.earned
+            share, earned = effort * rooms_in(group.crossings) / rooms, self.subproblem.earned
             left = probe(self._run, self.table, self._first, earned, group.crossings, share)
             groups += [Group(left, group.counts)] * bool(left.size)
         self.groups = groups
 
     def round_lowest(self) -> None:
         """Offer the blocking that the lowest crossing's boundary item suggests."""
-        case, crossings = self._subproblem, min(self.groups, key=lambda x: x.bound).crossings
+        case, crossings = self.subproblem, min(self.groups, key=lambda x: x.bound).crossings
         boundary = crossings[crossings["bound"].argmin()]["boundary"]
         ratio = case.problem.profits[boundary] / case.problem.weights[boundary]
         blocked = case.blocked.copy()
@@ -138,5 +154,5 @@ class TailStages:
         for group in sorted(live, key=lambda each: each.bound):
             pricing = Pricing(self._run, self._head, min(target, self._run.cutoff))
             for region in regions(pricing, group, may_split):
-                yield region and region_search(self._subproblem, table, self._first, region)
+                yield region and region_search(self.subproblem, table, self._first, region)
             yield None
