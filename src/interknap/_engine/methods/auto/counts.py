@@ -21,9 +21,9 @@ from interknap._engine.run import Run
 
 _KIND_WORK, _SHRINK_WORK, _SEARCH_WORK = 150, 50_000, 100_000
 _MOST_KINDS = 30_000  # each node takes a pass over them
-# The swaps with which a leftover is filled, and the work of finding them. Two kinds of one ratio
-# fill any room, but may need as many swaps as a copy weighs.
-_FILLINGS = ((16, 0), (1000, 5e7))
+# The swaps with which a leftover is filled. Two kinds of one ratio fill any room, but may need as
+# many swaps as a copy weighs. Finding so many takes some work, or so many times that for the few.
+_FEW_SWAPS, _MANY_SWAPS, _MANY_WORK, _MANY_TIMES = 16, 1000, 5e7, 10
 _WORTHWHILE = 0.8  # a loss must fall to this share for the box to be shrunk again
 
 
@@ -41,17 +41,19 @@ class CountBoxes:
         self._run, self._relaxation = run, relaxation
         self._kinds: Kinds | None = None
         self._boxes: list[tuple[float, CriticalKind, Ints]] = []
+        self._work = 0  # of the last build
 
     @property
     def can_search(self) -> bool:
         return self._kinds is not None
 
     def candidates(self) -> Iterator[Candidate]:
-        for swaps, work in _FILLINGS:
-            yield Candidate(swaps, work, partial(self._build, swaps))
+        yield Candidate(_FEW_SWAPS, 0, partial(self._build, _FEW_SWAPS))
+        work = max(_MANY_WORK, _MANY_TIMES * self._work)
+        yield Candidate(_MANY_SWAPS, work, partial(self._build, _MANY_SWAPS))
 
     def _build(self, swaps: int) -> None:
-        run, kinds = self._run, count_kinds(self._run.problem)
+        run, kinds, work = self._run, count_kinds(self._run.problem), self._run.work
         whole = np.stack([0 * kinds.blockable, kinds.blockable])
         boxes: list[tuple[float, CriticalKind, Ints]] = []
         run.enter("planes")
@@ -65,6 +67,7 @@ class CountBoxes:
             if not run.fits(whole.nbytes * count):
                 return
         self._kinds, self._boxes = kinds, sorted(boxes, key=lambda each: each[0])
+        self._work = run.work - work
         run.note_root(min([run.cutoff, *(math.ceil(bound) for bound, _, _ in self._boxes)]))
 
     def _narrowed(

@@ -32,7 +32,8 @@ class Losses(NamedTuple):
     profit: float
 
     def of(self, units: Units) -> float:
-        return sum(loss * (unit - 1) for loss, unit in zip(self, units, strict=True))
+        cost, weight, profit = units
+        return self.cost * (cost - 1) + self.weight * (weight - 1) + self.profit * (profit - 1)
 
 
 class Grid(NamedTuple):
@@ -64,10 +65,13 @@ def choose_units(
         product = budgets * rooms / max(size / width, 1.0)
         coarsest = min(budgets, max(most_cost, product * _FEWEST_ROOMS / rooms))
         balanced = math.sqrt(product * losses.cost / losses.weight)
+        profit = top // (256**width - 1) + 1
         for unit in 1, balanced, balanced + 1, product + 1:
             weight = min(rooms, max(1, int(unit), math.ceil(product / coarsest)))
             cost = min(budgets, math.ceil(product / weight))
-            choices.append(Units(cost, weight, top // (256**width - 1) + 1))
+            choices.append(Units(cost, weight, profit))
+        if profit == 1:
+            break  # wider entries would only leave fewer of them
     return min(choices, key=losses.of)
 
 
