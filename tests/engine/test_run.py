@@ -27,6 +27,16 @@ def test_only_improvements_are_kept_and_recorded():
     assert run.finish() == "optimal"
 
 
+def test_a_worse_blocking_is_evaluated_only_until_that_shows():
+    profits, weights, costs = np.array([[7, 9, 5, 5, 1], [4, 6, 4, 4, 2], [1, 1, 1, 1, 1]])
+    run, (_, second, _, _, last) = Run(Problem(profits, weights, costs, 8, 4)), np.eye(5) > 0
+    run.offer(~last & ~second)
+    assert run.value == 10
+    hasty, full = run.settle(last), run.settle(last, fully=True)
+    assert not hasty.exact and 10 <= profits @ hasty.packed <= 12 <= hasty.value
+    assert (full.value, full.exact, run.value) == (12, True, 10)
+
+
 def test_a_blocking_over_the_budget_is_a_fault_of_the_method():
     with pytest.raises(AssertionError, match="budget"):
         Run(PROBLEM).offer(FIRST | SECOND)

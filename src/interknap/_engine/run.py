@@ -1,5 +1,6 @@
 """One solve's state. Every better blocking and bound passes through it."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple, NoReturn
 
@@ -92,8 +93,11 @@ class Run:
             return cutoff
         return min(cutoff, self._goal.target + 1) if self.value > self._goal.target else 0
 
-    def offer(self, blocked: Mask) -> Reply:
-        """Evaluate a blocking, and keep it if it is the best so far."""
+    def offer(self, blocked: Mask, *, fully: bool = False) -> Reply:
+        """Evaluate a blocking, and keep it if it is the best so far.
+
+        Unless it is evaluated `fully`, any reply will do that earns as much as the incumbent's.
+        """
         blocked = blocked.astype(np.bool_)
         if sum(self.problem.costs[blocked].tolist()) > self.problem.budget:
             raise AssertionError("a method offered a blocking that exceeds the budget")
@@ -101,7 +105,8 @@ class Run:
         if first:
             self._candidate = blocked
         steps = self.limits.knapsack_steps
-        reply = best_packing(self.problem, blocked, self.limits)
+        enough = None if fully or first else self.value
+        reply = best_packing(self.problem, blocked, self.limits, math.inf, enough)
         self.work += _OFFER_WORK + STEP_WORK * (self.limits.knapsack_steps - steps)
         self.leaves += 1
         known = self.incumbent.reply
@@ -111,10 +116,10 @@ class Run:
             self._report()
         return reply
 
-    def settle(self, blocked: Mask) -> Reply:
-        """`offer`, for a proof that cannot go on without the exact value."""
-        reply = self.offer(blocked)
-        if not reply.exact:
+    def settle(self, blocked: Mask, *, fully: bool = False) -> Reply:
+        """`offer`, for a proof that needs a reply which earns at least the incumbent's value."""
+        reply = self.offer(blocked, fully=fully)
+        if not reply.exact and self.problem.profits @ reply.packed < self.value:
             self.give_up()
         return reply
 

@@ -3,6 +3,7 @@ import random
 import exhaustive
 import numpy as np
 import pytest
+from solve_cases import earnings
 
 from interknap._engine.limits import Limits
 from interknap._engine.parts.knapsack import exact
@@ -17,9 +18,9 @@ def test_a_knapsack_over_bundles_is_the_knapsack_over_copies(monkeypatch, steps,
     """With few steps at first, backtracking is tried too, and then packings of growing reach."""
     reaches, pack_counts = set(), exact._pack_counts
 
-    def watched(kinds, counts, limits, effort, reach, *rest):
+    def watched(kinds, counts, reach, *rest):
         reaches.add(reach)
-        return pack_counts(kinds, counts, limits, effort, reach, *rest)
+        return pack_counts(kinds, counts, reach, *rest)
 
     for name, value in {"_FEWEST_TO_BUNDLE": 1, "_LONG_RUN": 1, "_SLICE": steps}.items():
         monkeypatch.setattr(exact, name, value)
@@ -38,4 +39,8 @@ def test_a_knapsack_over_bundles_is_the_knapsack_over_copies(monkeypatch, steps,
         assert is_exact and value == exhaustive.best_reply(*lists, problem.capacity), seed
         assert value == problem.profits @ packed and problem.weights @ packed <= problem.capacity
         assert not (packed & blocked).any()
+        for enough in value - 9, value, value + 1:
+            reply = best_packing(problem, blocked, Limits(), enough=enough)
+            assert min(enough, value) <= earnings(problem, blocked, reply.packed), seed
+            assert reply.value == value if reply.exact else reply.value >= value >= enough, seed
     assert (3 in reaches) == (steps == 5 and backtracking == 20)

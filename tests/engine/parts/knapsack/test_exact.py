@@ -14,6 +14,10 @@ def assert_solved(problem, blocked):
     reply = exact.best_packing(problem, blocked, Limits())
     assert reply.exact
     assert reply.value == best_profit(problem, blocked) == earnings(problem, blocked, reply.packed)
+    for enough in reply.value * 3 // 4, reply.value, reply.value + 1:
+        value, packed, is_exact = exact.best_packing(problem, blocked, Limits(), enough=enough)
+        assert earnings(problem, blocked, packed) >= min(enough, reply.value)
+        assert value == reply.value if is_exact else value >= reply.value >= enough
 
 
 def test_small_knapsacks_with_zeros_and_ties_match_exhaustive_search():

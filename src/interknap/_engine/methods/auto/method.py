@@ -23,10 +23,11 @@ from interknap._engine.run import Run
 # Copies of a kind, on average. With fewer, counts are no help; with more, a tail holds one kind.
 _SOME_COPIES, _MANY_COPIES = 4, 40
 _FEW_KINDS = 6  # with many copies of so few, counts beat the method for exact fills
+_GREEDY_EFFORT = 1_000_000  # steps; roundings soon give better blockings than the greedy leader's
 
 
 def solve_auto(run: Run) -> None:
-    relaxation = solve_greedy(run)
+    relaxation = solve_greedy(run, _GREEDY_EFFORT)
     if (cases := fills(run.problem)) and not _has_few_kinds(run.problem):
         solve_fill(run, cases)
     schedule_families(run, relaxation)

@@ -117,7 +117,7 @@ def _tighten(run: Run, solver: Solver, case: _Case, swaps: list[Swap]) -> None:
     if problem.costs[blocked].sum() > problem.budget:  # it was affordable only within tolerance
         case.covers.append(Cover(np.flatnonzero(blocked).tolist(), blocked=False))
         return
-    packed = run.settle(blocked).packed
+    packed = run.settle(blocked, fully=True).packed
     # The reply earns at least the incumbent, so a better blocking must touch it.
     case.covers.append(Cover(np.flatnonzero(packed).tolist(), blocked=True))
     if case.critical < blocked.size and (

@@ -11,6 +11,7 @@ from interknap._engine.limits import Limits
 from interknap._engine.parts.knapsack.exact import best_packing
 from interknap._engine.problem import Mask, Problem, by_efficiency
 from interknap._engine.run import Run
+from interknap._engine.sorting import rising_order
 
 
 def block_greedily(run: Run, effort: float = math.inf) -> int:
@@ -21,7 +22,7 @@ def block_greedily(run: Run, effort: float = math.inf) -> int:
     """
     run.enter("greedy")
     blocked, left = most_profitable(run.problem, run.limits, effort)
-    run.greedy_value = run.offer(blocked).value
+    run.greedy_value = run.offer(blocked, fully=True).value
     if not run.problem.budget and run.incumbent.reply.exact:
         run.prove(run.value)  # the leader has no choice
     return left
@@ -30,7 +31,7 @@ def block_greedily(run: Run, effort: float = math.inf) -> int:
 def most_profitable(problem: Problem, limits: Limits, effort: float) -> tuple[Mask, int]:
     """The leader's own knapsack, and a lower bound on the profit that any blocking leaves."""
     profits, _, costs, _, budget = problem
-    order = np.argsort(by_efficiency(profits, costs), kind="stable")
+    order = rising_order(by_efficiency(profits, costs))
     costs = costs[order]
     choice = best_packing(
         Problem(profits[order], costs, costs, budget, 0), costs > budget, limits, effort

@@ -41,50 +41,68 @@ class Reply(NamedTuple):
     exact: bool
 
 
+class _Aim(NamedTuple):
+    effort: float
+    enough: int  # a profit at which to stop, without a proof
+    known: int = -1  # if nothing beats this profit, it is the value, and the packing may earn less
+    ceiling: int = _HUGE  # proved already
+
+    def less(self, earned: int) -> "_Aim":
+        return _Aim(self.effort, self.enough - earned, self.known - earned, self.ceiling - earned)
+
+
 def best_packing(
-    problem: Problem, blocked: Mask, limits: Limits, effort: float = math.inf
+    problem: Problem,
+    blocked: Mask,
+    limits: Limits,
+    effort: float = math.inf,
+    enough: int | None = None,
 ) -> Reply:
-    """The follower's best reply. Costs and budget play no part."""
+    """The follower's best reply, or one that earns `enough`. Costs and budget play no part."""
+    aim = _Aim(effort, _HUGE if enough is None else enough)
     if blocked.size >= _FEWEST_TO_BUNDLE:
         profits, weights = problem.profits, problem.weights
         is_copy = (profits[1:] == profits[:-1]) & (weights[1:] == weights[:-1])
         if np.count_nonzero(is_copy) >= _LONG_RUN:
             starts = np.flatnonzero(np.append(True, ~is_copy))
             if np.diff(starts, append=blocked.size).max() >= _LONG_RUN:
-                return _pack_copies(problem, blocked, starts, limits, effort)
-    return _pack_items(problem, blocked, limits, effort)
+                return _pack_copies(problem, blocked, starts, limits, aim)
+    return _pack_items(problem, blocked, limits, aim)
 
 
-def _pack_copies(
-    problem: Problem, blocked: Mask, starts: Ints, limits: Limits, effort: float
-) -> Reply:
+def _pack_copies(problem: Problem, blocked: Mask, starts: Ints, limits: Limits, aim: _Aim) -> Reply:
     """`starts` has the first item of each run of equal profits and weights."""
     before = np.append(0, np.cumsum(~blocked, dtype=np.int64))  # the unblocked items before each
     counts = np.diff(before[starts], append=before[-1])
     kinds = problem._replace(profits=problem.profits[starts], weights=problem.weights[starts])
-    value, packed, exact = _pack_counts(kinds, counts, limits, min(effort, _SLICE), blocked.size)
-    if not exact and effort > _SLICE:
+    brief = aim._replace(effort=min(aim.effort, _SLICE))
+    value, packed, exact = _pack_counts(kinds, counts, blocked.size, limits, brief)
+    if not exact and aim.effort > _SLICE and kinds.profits @ packed < aim.enough:
         packed, exact = _improved(kinds, counts, packed, limits)
         value = int(kinds.profits @ packed) if exact else value
-    if not exact and effort > _SLICE:
-        # Kinds of nearly one ratio fill best with a few changes each, which the core tries last.
-        ceiling, reach = residue_ceiling(problem.profits[~blocked], value), 1
-        while kinds.profits @ packed < ceiling and reach < counts.max() and not limits.expired():
-            reach, known = 2 * reach + 1, int(kinds.profits @ packed)
-            _, other, complete = _pack_counts(
-                kinds, counts, limits, _REACH_EFFORT, reach, known, ceiling
-            )
-            packed = other if kinds.profits @ other > known else packed
-            if not complete:
-                break
-        known = int(kinds.profits @ packed)
-        value, other, exact = _pack_counts(
-            kinds, counts, limits, effort, blocked.size, known, ceiling
-        )
-        packed = other if kinds.profits @ other > known else packed
+    if not exact and aim.effort > _SLICE and kinds.profits @ packed < aim.enough:
+        ceiling = residue_ceiling(problem.profits[~blocked], value)
+        value, packed, exact = _widen(kinds, counts, packed, limits, aim._replace(ceiling=ceiling))
     ends = np.repeat(before[starts] + packed, np.diff(starts, append=blocked.size))
     limits.knapsack_steps += 2 * blocked.size
     return Reply(value, ~blocked & (before[:-1] < ends), exact)
+
+
+def _widen(
+    kinds: Problem, counts: Ints, packed: Ints, limits: Limits, aim: _Aim
+) -> tuple[int, Ints, bool]:
+    """Kinds of nearly one ratio fill best with a few changes each, which the core tries last."""
+    reach, known, complete = 1, int(kinds.profits @ packed), True
+    while complete and known < min(aim.ceiling, aim.enough) and reach < counts.max():
+        if limits.expired():
+            break
+        reach, near = 2 * reach + 1, aim._replace(effort=_REACH_EFFORT, known=known)
+        _, other, complete = _pack_counts(kinds, counts, reach, limits, near)
+        packed = other if kinds.profits @ other > known else packed
+        known = int(kinds.profits @ packed)
+    everything = int(counts.sum())
+    value, other, exact = _pack_counts(kinds, counts, everything, limits, aim._replace(known=known))
+    return value, other if kinds.profits @ other > known else packed, exact
 
 
 def _improved(kinds: Problem, counts: Ints, packed: Ints, limits: Limits) -> tuple[Ints, bool]:
@@ -103,13 +121,7 @@ def _improved(kinds: Problem, counts: Ints, packed: Ints, limits: Limits) -> tup
 
 
 def _pack_counts(
-    kinds: Problem,
-    counts: Ints,
-    limits: Limits,
-    effort: float,
-    reach: int,
-    known: int = -1,
-    ceiling: int = _HUGE,
+    kinds: Problem, counts: Ints, reach: int, limits: Limits, aim: _Aim
 ) -> tuple[int, Ints, bool]:
     """As `_pack_items`, among the packings within `reach` copies of the greedy one."""
     out = new_bundles(counts)
@@ -117,29 +129,22 @@ def _pack_counts(
     bundles = Problem(
         out.profits[:size], out.weights[:size], out.sizes[:size], kinds.capacity - load, 0
     )
-    reply = _pack_items(
-        bundles, np.zeros(size, np.bool_), limits, effort, known - earned, ceiling - earned
-    )
+    reply = _pack_items(bundles, np.zeros(size, np.bool_), limits, aim.less(earned))
     np.add.at(out.packed, out.kinds[:size], out.sizes[:size] * reply.packed)
     return earned + reply.value, out.packed, reply.exact
 
 
-def _pack_items(
-    problem: Problem,
-    blocked: Mask,
-    limits: Limits,
-    effort: float,
-    known: int = -1,
-    ceiling: int = _HUGE,
-) -> Reply:
-    """If nothing beats a `known` profit, that is the value, and the packing may earn less."""
+def _pack_items(problem: Problem, blocked: Mask, limits: Limits, aim: _Aim) -> Reply:
+    effort, enough, known, ceiling = aim
     core = kernels.new_core(blocked.size)
     at = core.progress[0]
     kernels.begin(problem, blocked, core, known)
     ceiling = min(ceiling, linear_ceiling(problem, blocked, *at.tolist()[:3]))
     pair_at, count_at = _HARD, _HARD + _HARD_FOR_EACH * blocked.size
     paired, outsiders = None, None
-    while (outcome := kernels.grow(problem, blocked, core, ceiling, _SLICE)) != kernels.DONE:
+    while (
+        outcome := kernels.grow(problem, blocked, core, min(ceiling, enough), _SLICE)
+    ) != kernels.DONE:
         if at["work"] >= _SLICE and (limits.expired() or at["work"] > effort):
             break
         larger = _enlarged(core, limits) if outcome == kernels.FULL else core
@@ -149,7 +154,7 @@ def _pack_items(
             if better is not None:
                 paired, outsiders = int(at["best"]), better
             ceiling = int(at["best"]) if complete else ceiling
-        if at["work"] >= count_at and blocked.size <= _MOST_COUNTED:
+        if at["work"] >= count_at and blocked.size <= _MOST_COUNTED and at["best"] < enough:
             count_at = 8 * int(at["work"])
             profits, weights = problem.profits[~blocked], problem.weights[~blocked]
             for bound in cardinality_ceilings(profits, weights, problem.capacity, int(at["best"])):
@@ -165,7 +170,7 @@ def _pack_items(
     kernels.trace(blocked, core, packed)
     if at["best"] == paired:
         packed[outsiders] ^= True
-    exact = outcome == kernels.DONE or bool(at["best"] >= ceiling)
+    exact = bool(at["best"] >= ceiling or (outcome == kernels.DONE and at["best"] < enough))
     return Reply(int(at["best"]) if exact else ceiling, packed, exact)
 
 

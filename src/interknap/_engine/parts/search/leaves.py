@@ -59,7 +59,7 @@ def begin_leaves(leaves: Leaves, budget: int) -> None:
 
 @subkernel
 def try_leaves(problem: Problem, leaves: Leaves, core: Core, tally: Records, target: int) -> int:
-    """Take one step. After `NEEDS_SETTLING`, the caller writes the best reply to `packed`."""
+    """Take one step. After `NEEDS_SETTLING`, the caller writes a reply to `packed`."""
     state = leaves.state[0]
     if state["is_judged"]:
         state["is_judged"] = 0
