@@ -28,6 +28,7 @@ _DECISIVE = 0.6  # of the gap
 _MOST_COUNTS = 6  # on each side of the preferred one; those further out share a group
 _ANYWHERE, _MOST_BUDGET = Direction(), Direction(most_budget=1)
 _OUTWARDS = Direction(boundary=-1), Direction(boundary=1), Direction(most_room=1), _MOST_BUDGET
+_TOO_MANY = 1e50  # copies; times `NEVER`, it is still finite
 _WORTHWHILE = 0.1  # the share of a distance that a plane must gain for another to be tried
 
 
@@ -49,6 +50,19 @@ def leanings(head: Relaxation, boundary: int, prices: Prices) -> Floats:
     return prices.budget * head.costs[:boundary] + head.bars[:boundary] - keep
 
 
+def _bundles(head: Relaxation) -> Floats:
+    """Copies are flipped in order, so they have no more sets than bundles of 1, 2, 4, ... have.
+
+    A copy stands for such a bundle if that is its rank, and otherwise for one that never fits.
+    """
+    profits, weights, costs = head[:3]
+    is_new = (profits[1:] != profits[:-1]) | (weights[1:] != weights[:-1])
+    places = np.arange(profits.size)
+    firsts = np.maximum.accumulate(places * np.append(True, is_new | (costs[1:] != costs[:-1])))
+    ranks = 1 + places - firsts
+    return np.where(ranks & (ranks - 1), _TOO_MANY, ranks)
+
+
 def _lowest(crossings: Records, direction: Direction = _ANYWHERE) -> Records:
     """A copy of the crossing of least bound, among those furthest in a direction."""
     index = furthest(crossings, direction)
@@ -61,7 +75,13 @@ class Pricing:
     def __init__(self, run: Run, head: Relaxation, target: int) -> None:
         self.run, self.head, self.most = run, head, float(target - 1)
         self.any_count = CountRange(0, head.profits.size)
+        self.bundles = _bundles(head)
         self._scratch, self._planes = new_scratch(), np.empty(head.profits.size)
+
+    def with_target(self, target: int) -> Self:
+        other = copy(self)
+        other.most = float(target - 1)
+        return other
 
     def with_fixed(self, item: int, block: bool) -> Self:
         """For the blockings that make this choice. Its lists must have only one boundary item."""

@@ -68,7 +68,8 @@ def _priced(
     crossings, bound = pricing.cull(crossings, counts, prices)
     if not crossings.size:
         return None
-    regrets = np.abs(leanings(pricing.head, int(crossings[0]["boundary"]), prices))
+    boundary = int(crossings[0]["boundary"])
+    regrets = (np.abs(leanings(pricing.head, boundary, prices)) + 1e-9) * pricing.bundles[:boundary]
     shares = regrets[regrets <= pricing.most - bound] / (pricing.most - bound + 1e-9)
     counted = np.bincount((_BINS * shares + 0.5).astype(np.intp), minlength=_BINS + 1)
     estimates = _COLDNESS + np.einsum("ij,j", _TERMS, counted.astype(float))

@@ -37,6 +37,7 @@ class TailStages:
 
     def __init__(self, run: Run, subproblem: Subproblem, reserve: Reserve) -> None:
         self._run, self._reserve = run, reserve
+        self._target = run.cutoff  # the crossings hold for targets up to this
         self._adopt(subproblem)
         _, weights, _, capacity, budget = subproblem.problem
         boundaries = np.flatnonzero((np.cumsum(weights) > capacity - reserve.room) & (weights > 0))
@@ -49,7 +50,6 @@ class TailStages:
         self.rounding_loss = math.inf
         self._first = 0  # the item in the table's first layer
         self._offered: set[bytes] = set()
-        self._target = run.cutoff  # the crossings hold for targets up to this
         self._narrow()
 
     @property
@@ -68,23 +68,19 @@ class TailStages:
 
     def _adopt(self, subproblem: Subproblem) -> None:
         total = float(self._run.problem.profits.sum())
-        self.subproblem = subproblem
-        self._head = relax(subproblem.problem)._replace(total_profit=total)
-
-    def _shorten_head(self, pricing: Pricing) -> Pricing:
-        if fixed := with_fixed_head(pricing, self.subproblem, self.crossings):
-            subproblem, self.crossings = fixed
-            self._first -= self.subproblem.items.size - subproblem.items.size
-            self._adopt(subproblem)
-            return Pricing(self._run, self._head, self._target)
-        return pricing
+        head = relax(subproblem.problem)._replace(total_profit=total)
+        self.subproblem, self._pricing = subproblem, Pricing(self._run, head, self._target)
 
     def _narrow(self) -> None:
         self._target = self._run.cutoff
         self._run.enter("planes")
-        pricing = Pricing(self._run, self._head, self._target)
+        pricing = self._pricing.with_target(self._target)
         self.crossings = pricing.narrow(pricing.raise_lowest(self.crossings, pricing.any_count))
-        pricing = self._shorten_head(pricing)
+        if fixed := with_fixed_head(pricing, self.subproblem, self.crossings):
+            subproblem, self.crossings = fixed
+            self._first -= self.subproblem.items.size - subproblem.items.size
+            self._adopt(subproblem)
+            pricing = self._pricing
         self.groups = [Group(self.crossings, pricing.any_count)] * bool(self.crossings.size)
         if self.groups and self.rounding_loss < self._target - self.root:
             groups = pricing.split_by_count(self.crossings)
@@ -99,7 +95,7 @@ class TailStages:
             self.rounding_loss = loss
         if not self.groups:
             return
-        case = self.subproblem
+        case, head = self.subproblem, self._pricing.head
         outlines = outlines_of(self.crossings, case.earned)
         grid, top, loss = tail_grid(case.problem, self._reserve, outlines, size)
         grid = grid._replace(items=case.items[grid.items])
@@ -111,7 +107,7 @@ class TailStages:
             return
         self.table, self.rounding_loss = None, math.inf
         table = SharedTable.build(run, *layout)
-        crossings = gather(run, self._head, table, outlines, self._target) if table else None
+        crossings = gather(run, head, table, outlines, self._target) if table else None
         if crossings is not None:
             self.table, self._first = table, first
             self.crossings, self.rounding_loss = crossings, loss
@@ -152,7 +148,7 @@ class TailStages:
         ]
         self._run.work += 10 * self.crossings.size
         for group in sorted(live, key=lambda each: each.bound):
-            pricing = Pricing(self._run, self._head, min(target, self._run.cutoff))
+            pricing = self._pricing.with_target(min(target, self._run.cutoff))
             for region in regions(pricing, group, may_split):
                 yield region and region_search(self.subproblem, table, self._first, region)
             yield None
