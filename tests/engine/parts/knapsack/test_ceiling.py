@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from solve_cases import best_profit, knapsack
@@ -16,7 +18,7 @@ def test_counting_items_beats_the_linear_bound_and_never_cuts_off_the_optimum(bo
         profits, weights, _, capacity, _ = problem
         best = best_profit(problem, np.zeros(9, np.bool_))
         known = best - int(rng.integers(1, 4)) * scale
-        ceiling = min(cardinality_ceilings(profits, weights, capacity, known))
+        ceiling = min(cardinality_ceilings(profits, weights, capacity, known), default=math.inf)
         assert ceiling >= best
         tighter += ceiling < np.interp(capacity, weights.cumsum(), profits.cumsum()) - scale
     assert tighter >= 5

@@ -7,6 +7,8 @@ import numpy as np
 
 from interknap._engine.problem import Floats, Ints, Mask, Problem, by_efficiency
 
+_SAMPLE = 500  # profits, which rule out nearly every divisor without a pass over all
+
 
 def linear_ceiling(problem: Problem, blocked: Mask, critical: int, room: int, profit: int) -> int:
     """Dantzig's bound, from the `room` left and the `profit` earned before the critical item."""
@@ -39,6 +41,8 @@ def cardinality_ceilings(profits: Ints, weights: Ints, capacity: int, best: int)
     if least > most:
         yield best
         return
+    if least <= _linear_packing(profits.astype(float), weights, capacity)[1] <= most:
+        return  # the plain linear packing has such a count, so no bonus would lower its bound
     low, high = (
         -float(profits.max()),
         float(weights.max()) * float(np.median(profits / (weights + 1))),
@@ -68,7 +72,10 @@ def _linear_packing(profits: Floats, weights: Ints, capacity: int) -> tuple[floa
 
 def residue_ceiling(profits: Ints, ceiling: int) -> int:
     """Lower a bound to a residue that a sum can have, if nearly all profits share a divisor."""
+    sample = profits[:: profits.size // _SAMPLE + 1]
     for modulus in {int(np.gcd.reduce(profits)) or 1, *range(2, 33)}:
+        if np.count_nonzero(sample % modulus) >= modulus - 1:
+            continue
         strays = profits[profits % modulus > 0]
         if strays.size < modulus - 1:
             residues = {0}
