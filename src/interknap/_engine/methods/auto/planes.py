@@ -3,6 +3,7 @@
 docs/algorithm.md: "Sharp planes".
 """
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -18,7 +19,8 @@ from interknap._engine.run import Run
 # Each costs about sixteen times the last, so the earlier ones are never a great loss.
 _DETAILS = (Detail(20, 128), Detail(80, 512), Detail(400, 2048))
 # What planes have not closed in a few milliseconds, a table nearly always closes sooner.
-_QUICK, _LATE_SHARE = 5_000_000, 0.25
+_QUICK = 5_000_000
+_SHARES = ((_QUICK, 1.0), (20 * _QUICK, 0.25), (math.inf, 0.08))  # up to so much work
 # Within this share of one item's profit they are nearly done, and get so many times the work.
 _SMALL_GAP, _NEARLY = 0.12, 4.0
 _SLICE = 2_000_000  # work between checks of the limits
@@ -42,7 +44,7 @@ class Planes:
         run = self._run
         if run.work < _NEARLY * _QUICK and run.cutoff - run.bound < self._small_gap:
             return _NEARLY
-        return 1.0 if run.work < _QUICK else _LATE_SHARE
+        return next(share for work, share in _SHARES if run.work < work)
 
     def candidates(self) -> Iterator[Candidate]:
         count = int((self._relaxation.bounds < self._run.cutoff).sum()) if self._finer else 0

@@ -7,6 +7,7 @@ docs/algorithm.md: "The tail table".
 """
 
 import math
+from collections.abc import Hashable
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class TailStages:
         self.table: SharedTable | None = None
         self.rounding_loss = math.inf
         self._first = 0  # the item in the table's first layer
-        self._offered: set[bytes] = set()
+        self._offered: set[Hashable] = set()  # blockings, and what they were rounded from
         self._narrow()
 
     @property
@@ -128,12 +129,14 @@ class TailStages:
         """Offer the blocking that the lowest crossing's boundary item suggests."""
         case, crossings = self.subproblem, min(self.groups, key=lambda x: x.bound).crossings
         boundary = crossings[crossings["bound"].argmin()]["boundary"]
+        if (key := (int(case.items[boundary]), case.items.size)) in self._offered:
+            return
         ratio = case.problem.profits[boundary] / case.problem.weights[boundary]
         blocked = case.blocked.copy()
         blocked[case.items] = least_linear(self._run, case.problem, ratio)
-        if (key := blocked.tobytes()) not in self._offered:
-            self._offered.add(key)
+        if blocked.tobytes() not in self._offered:
             self._run.offer(blocked)
+        self._offered |= {key, blocked.tobytes()}
 
     def searches(self, target: int, may_split: bool = True) -> Searches:
         """Those of a round, for a target no higher than the cutoff."""
