@@ -34,8 +34,9 @@ _USEFUL_LOSS = 2  # times the gap; a grid that loses more to rounding is not wor
 _MINOR_LOSS, _MOST_DELAY = 0.2, 8  # below that share of its own gap, a finer grid can wait
 _TRIAL = 0.06  # the share of a table's size with which each order is tried
 _DIVE = 1 / 8  # of a table's work, for a first search that often finds the best blocking
-_EXACT_DIVE = 1.0  # nothing finer can follow, and the other order's table would cost as much again
-_CHEAP_WORK, _CHEAP_SHARE = 2e7, 4.0  # an exact table of less work goes before a first tail table
+_EXACT_DIVE = 2.5  # nothing finer can follow, and other families would soon cost as much
+# An exact table of less work goes before a first tail table, and is searched before it too.
+_CHEAP_WORK, _CHEAP_SHARE = 2e7, 10.0
 # Where no coarse grid was worth trying, another family is already close. A large exact table then
 # waits so many times as long, and that in the second order longer again.
 _LARGE_WORK, _UNTRIED = 5e7, 2.0
