@@ -20,6 +20,7 @@ import interknap
 from interknap._cli.solve_options import size_in_bytes
 from interknap._experiments.comparison import seconds_of
 
+STRESS_SEEDS = 8
 ALONE = {"threads": 2, "workers": 1}
 TOTALS = ("instances", "proved", "total s", "median ms", "worst s", "peak MB")
 LONG = 0.1
@@ -213,13 +214,13 @@ def threads(bench):
 
 
 def stress(bench):
-    files = [
-        file
-        for seed in range(3)  # most take milliseconds, so one draw gives a noisy mean
-        for file in generated(bench, "stress", "stress", level=(2, 5, 8), seed=seed)
-    ]
-    limits = {"time_limit": limit(bench, 2), "memory_limit": 4 * 10**9}
-    runs = bench.run("stress", files, check=False, methods=("auto", "comb"), **limits, **ALONE)
+    limits = {"time_limit": limit(bench, 2), "memory_limit": 4 * 10**9, "check": False}
+    runs = []
+    # Most take milliseconds, so one draw gives a noisy mean. A batch for each seed also has the
+    # methods take turns, in case the machine's speed drifts.
+    for seed in range(STRESS_SEEDS):
+        files = generated(bench, "stress", "stress", level=(2, 5, 8), seed=seed)
+        runs += bench.run("stress", files, methods=("auto", "comb"), **limits, **ALONE)
     rows = []
     for family, members in grouped(runs, lambda run: run["group"]).items():
         pairs = list(grouped(members, lambda run: run["file"]).values())
@@ -230,7 +231,7 @@ def stress(bench):
         rows.append([family, len(pairs), *proved, lost, *speeds])
     section(
         "Stress families",
-        "50 and 200 items, ranges 100 and 1,000, three levels, three seeds. "
+        f"50 and 200 items, ranges 100 and 1,000, three levels, {STRESS_SEEDS} seeds. "
         f"Two threads, {limit(bench, 2):g} s and 4 GB each. "
         "Speed is the time of `comb` over that of `auto`, where `comb` proved the optimum.",
         [
