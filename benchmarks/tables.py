@@ -9,7 +9,7 @@ import json
 import sys
 import tarfile
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 import numpy as np
 from common import (
@@ -28,8 +28,9 @@ from interknap._experiments.comparison import seconds_of
 
 LIMITS = {"time_limit": 10, "memory_limit": 4 * 10**9, "threads": 2, "workers": 1}
 BRIEF = LIMITS | {"time_limit": 2}
-# Two threads find blockings in another order each time, so single runs vary threefold.
-THREAD_RUNS = ("threads-1", "threads-2", "threads-3")
+# Few tables take long and are still proved, and single runs on two threads vary threefold.
+THREAD_SEEDS, THREAD_LIMIT = 4, 4
+TIMINGS = {"one": {"threads": 1}, "two": {"threads": 2}, "both": {"threads": 1, "workers": 2}}
 OUTCOMES = ("instances", "proved", "within 1 s", "gaps over 0.1%", "worst gap %", "peak MB")
 OTHER_KINDS = (
     *("round", "few-large", "two-clusters", "hours", "wide", "convex", "flat-fee-loss"),
@@ -58,28 +59,20 @@ def saved(bench, folder, instances):
     return files
 
 
-def fixed_runs(bench, name):
-    runs = bench.run(f"tables-{name}", bench.files(name), **LIMITS)
-    for run in answered(runs):
-        row = bench.row(run["file"])
-        if run["value"] < int(row["known_bound"]) or run["bound"] > int(row["known_value"]):
-            bench.faults[f"{run['file']}: outside the known value and bound"] = None
-    return runs
-
-
 def fixed(bench):
     for name in "business", "correlated":
-        runs = fixed_runs(bench, name)
+        runs = bench.run(f"tables-{name}", bench.files(name), **LIMITS)
+        for run in answered(runs):
+            row = bench.row(run["file"])
+            if run["value"] < int(row["known_bound"]) or run["bound"] > int(row["known_value"]):
+                bench.faults[f"{run['file']}: outside the known value and bound"] = None
         summary(f"`{name}`", "10 s each.", runs, lambda x: Path(x["file"]).name.split("_")[0])
 
 
-def drawn_runs(bench):
-    files = saved(bench, "drawn", interknap.generate_suite("business", seed=bench.args.seed))
-    return bench.run("tables-drawn", files, check=False, **BRIEF)
-
-
 def drawn(bench):
-    summary("Fresh draws of `business`", "2 s each.", drawn_runs(bench), lambda run: run["group"])
+    files = saved(bench, "drawn", interknap.generate_suite("business", seed=bench.args.seed))
+    runs = bench.run("tables-drawn", files, check=False, **BRIEF)
+    summary("Fresh draws of `business`", "2 s each.", runs, lambda run: run["group"])
 
 
 def other_kind(kind, n, capacity, budget, random):
@@ -117,19 +110,20 @@ def other_kind(kind, n, capacity, budget, random):
     return interknap.Instance(profits, weights, costs, *limits, copies)
 
 
-def other_runs(bench):
-    random = np.random.default_rng(bench.args.seed)
-    instances = (
+def other_tables(seed):
+    random = np.random.default_rng(seed)
+    return (
         (f"{kind}/n{n}-{capacity}", other_kind(kind, n, capacity / 100, budget / 100, random))
         for kind in OTHER_KINDS
         for n in (45, 300, 2000, 10_000)
         for capacity, budget in ((15, 35), (35, 20))
     )
-    return bench.run("tables-others", saved(bench, "others", instances), check=False, **BRIEF)
 
 
 def others(bench):
-    summary("Other kinds", "45 to 10,000 rows, 2 s each.", other_runs(bench), lambda x: x["group"])
+    files = saved(bench, "others", other_tables(bench.args.seed))
+    runs = bench.run("tables-others", files, check=False, **BRIEF)
+    summary("Other kinds", "45 to 10,000 rows, 2 s each.", runs, lambda run: run["group"])
 
 
 def few_kinds(random):
@@ -178,31 +172,43 @@ def growth(bench):
         suite = interknap.generate_suite("business", n, level=3, seed=bench.args.seed)
         runs = bench.run("tables-growth", saved(bench, "growth", suite), check=False, **LIMITS)
         times = [seconds_of(run) for run in runs]
-        rows.append([n, float(np.median(times)), *outcomes(runs)])
+        rows.append([n, median(times), *outcomes(runs)])
     section("Ten times the rows", "Level 3, 10 s each.", ["rows", "median s", *OUTCOMES], rows)
 
 
-def threads(bench):
-    brief = drawn_runs(bench) + other_runs(bench)
-    unproved = [run["file"] for run in brief if run["status"] != "optimal"]
-    runs = fixed_runs(bench, "business") + fixed_runs(bench, "correlated") + brief
-    runs += bench.run("tables-longer", unproved, check=False, **LIMITS)
+def thread_timings(bench, seed):
+    """For each of a seed's long tables, its seconds in each of the `TIMINGS`."""
+    tables = [*interknap.generate_suite("business", seed=seed), *other_tables(seed)]
+    files, limits = saved(bench, f"threads/{seed}", tables), LIMITS | {"check": False}
+    runs = bench.run("tables-threads", files, **limits | {"time_limit": THREAD_LIMIT})
     # No run that two threads end sooner takes one thread a second.
     files = [run["file"] for run in solved(runs) if seconds_of(run) > 0.5]
-    limits = LIMITS | {"threads": (1, 2), "time_limit": 30, "check": False}
-    runs = [x for name in THREAD_RUNS for x in bench.run(f"tables-{name}", files, **limits)]
-    times = grouped(runs, lambda run: (run["file"], run["threads"]))
-    rows = []
-    for file in grouped(runs, lambda run: run["file"]):
-        one, two = (geometric_mean(map(seconds_of, times[file, count])) for count in (1, 2))
-        rows += [["/".join(Path(file).parts[-2:]), one, two, one / two]] * (one > 1)
-    means = [geometric_mean(column) for column in list(zip(*rows, strict=True))[1:]]
+    times = {file: [] for file in files}
+    for name, settings in TIMINGS.items() if files else ():
+        for run in bench.run(f"tables-{name}", files, **limits | settings | {"time_limit": 30}):
+            times[run["file"]].append(seconds_of(run))
+    return times
+
+
+def threads(bench):
+    rows = [
+        ["/".join(Path(file).parts[-3:]), one, two, one / two, 2 * one / both]
+        for seed in range(bench.args.seed, bench.args.seed + THREAD_SEEDS)
+        for file, (one, two, both) in thread_timings(bench, seed).items()
+        if one > 1
+    ]
+    columns = list(zip(*rows, strict=True))[1:]
     section(
         "The second thread",
-        "The tables of `fixed`, `drawn` and `others` that are proved in 10 s, and take one thread "
-        "over a second. Each time is a mean of three.",
-        ["file", "one thread s", "two threads s", "gain"],
-        [*rows, ["geometric mean", *means]],
+        f"Those of {THREAD_SEEDS} draws of `drawn` and `others` that two threads prove in "
+        f"{THREAD_LIMIT} s, and that take one thread over a second. The last column is what the "
+        "machine allows: the gain from solving two tables at once, in two processes.",
+        ["file", "one thread s", "two threads s", "gain", "gain of two processes"],
+        [
+            *rows,
+            ["geometric mean", *map(geometric_mean, columns)],
+            ["median", *map(median, columns)],
+        ],
     )
 
 
@@ -222,7 +228,7 @@ def main():
         archive.extractall(args.instances, filter="data")
     bench = Bench(args)
     for part in args.parts if args.fresh else ():
-        names = {"fixed": ["business", "correlated"], "threads": ["longer", *THREAD_RUNS]}
+        names = {"fixed": ["business", "correlated"], "threads": ["threads", *TIMINGS]}
         for name in names.get(part, [part]):
             bench.forget(f"tables-{name}")
     print_machine()
