@@ -138,7 +138,7 @@ class Round:
                 helper = search.split(self.target)
                 self._paused += [helper] if helper else []
                 self._pause = _FIRST_PAUSE if helper else min(_SLICE, 2 * self._pause)
-        work = min(_SHARED_SLICES * _SLICE, _FIRST_SLICE + 4 * self.work)
+        work = _FIRST_SLICE + _SHARED_SLICES * min(_SLICE, self.work)
         while len(self._paused) > (not self._waiting) and len(running) < threads - 1:
             running.begin(self._paused.pop(), self.target, work)
 
