@@ -67,6 +67,26 @@ def test_enlarging_pairing_and_ceilings_work_together(monkeypatch):
     assert any(call.args[0].archive.size > 4 for call in exact._enlarged.call_args_list)
 
 
+def test_a_greedy_packing_around_a_heavy_item_prunes_and_may_be_the_answer(monkeypatch):
+    found, around_critical = [], exact.around_critical
+
+    def watched(*arguments):
+        found.append(around_critical(*arguments))
+        return found[-1]
+
+    for name, value in {"around_critical": watched, "_SLICE": 1, "_HARD": 1}.items():
+        monkeypatch.setattr(exact, name, value)
+    rng, answers = np.random.default_rng(10), 0
+    for _ in range(300):
+        weights = np.append(rng.integers(0, 9, 24), rng.integers(30, 60))
+        problem = knapsack(10 * weights + rng.integers(1, 9, 25), weights, rng.integers(60, 110))
+        blocked = rng.random(25) < 0.1
+        assert_solved(problem, blocked)
+        packed = exact.best_packing(problem, blocked, Limits()).packed
+        answers += any(packed is each for each in found)
+    assert answers > 20
+
+
 @pytest.mark.parametrize("limit", [{"time_limit": 0}, {"memory_limit": 0}])
 def test_a_knapsack_that_is_cut_short_gives_an_upper_bound(limit):
     weights = np.random.default_rng(9).integers(10**12, 2 * 10**12, 60)

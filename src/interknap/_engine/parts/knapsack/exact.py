@@ -18,6 +18,7 @@ from interknap._engine.parts.knapsack.ceiling import (
     residue_ceiling,
 )
 from interknap._engine.parts.knapsack.core import Core
+from interknap._engine.parts.knapsack.greedy import around_critical
 from interknap._engine.parts.knapsack.pairing import pair_with_outsiders
 from interknap._engine.problem import Ints, Mask, Problem
 from interknap._runtime.kernel import was_wait_interrupted
@@ -141,7 +142,7 @@ def _pack_items(problem: Problem, blocked: Mask, limits: Limits, aim: _Aim) -> R
     kernels.begin(problem, blocked, core, known)
     ceiling = min(ceiling, linear_ceiling(problem, blocked, *at.tolist()[:3]))
     pair_at, count_at = _HARD, _HARD + _HARD_FOR_EACH * blocked.size
-    paired, outsiders = None, None
+    paired, outsiders, rough = None, None, None
     while (
         outcome := kernels.grow(problem, blocked, core, min(ceiling, enough), _SLICE)
     ) != kernels.DONE:
@@ -150,6 +151,9 @@ def _pack_items(problem: Problem, blocked: Mask, limits: Limits, aim: _Aim) -> R
         larger = _enlarged(core, limits) if outcome == kernels.FULL else core
         if at["work"] >= pair_at or larger is None:
             pair_at = 2 * int(at["work"])
+            if rough is None:  # before any pairing, so the core's own packing stays feasible
+                rough = around_critical(problem, blocked, int(at["critical"]))
+                at["best"] = max(at["best"], problem.profits @ rough)
             better, complete = pair_with_outsiders(problem, blocked, core)
             if better is not None:
                 paired, outsiders = int(at["best"]), better
@@ -170,6 +174,8 @@ def _pack_items(problem: Problem, blocked: Mask, limits: Limits, aim: _Aim) -> R
     kernels.trace(blocked, core, packed)
     if at["best"] == paired:
         packed[outsiders] ^= True
+    if rough is not None and problem.profits @ rough > problem.profits @ packed:
+        packed = rough
     exact = bool(at["best"] >= ceiling or (outcome == kernels.DONE and at["best"] < enough))
     return Reply(int(at["best"]) if exact else ceiling, packed, exact)
 
