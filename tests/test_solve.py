@@ -102,7 +102,7 @@ def test_one_thread_repeats_every_step():
         return result.blocked, result.packed, [step[1:] for step in result.stats.history]
 
     for seed in range(3):
-        instance = correlated(seed, 40, 100)
+        instance = correlated(seed, 40, 1000)
         first, second = (solve(instance, threads=1) for _ in range(2))
         assert first.stats.nodes and steps(first) == steps(second)
 
