@@ -7,7 +7,6 @@ docs/algorithm.md: "The tail table".
 """
 
 import math
-from collections.abc import Hashable
 
 import numpy as np
 
@@ -50,7 +49,8 @@ class TailStages:
         self.table: SharedTable | None = None
         self.rounding_loss = math.inf
         self._first = 0  # the item in the table's first layer
-        self._offered: set[Hashable] = set()  # blockings, and what they were rounded from
+        self._rounded: set[tuple[int, int]] = set()  # boundary items, with the subproblem's size
+        self._offered: set[bytes] = set()
         self._narrow()
 
     @property
@@ -129,14 +129,15 @@ class TailStages:
         """Offer the blocking that the lowest crossing's boundary item suggests."""
         case, crossings = self.subproblem, min(self.groups, key=lambda x: x.bound).crossings
         boundary = crossings[crossings["bound"].argmin()]["boundary"]
-        if (key := (int(case.items[boundary]), case.items.size)) in self._offered:
+        if (source := (int(case.items[boundary]), case.items.size)) in self._rounded:
             return
+        self._rounded.add(source)
         ratio = case.problem.profits[boundary] / case.problem.weights[boundary]
         blocked = case.blocked.copy()
         blocked[case.items] = least_linear(self._run, case.problem, ratio)
-        if blocked.tobytes() not in self._offered:
+        if (key := blocked.tobytes()) not in self._offered:
+            self._offered.add(key)
             self._run.offer(blocked)
-        self._offered |= {key, blocked.tobytes()}
 
     def searches(self, target: int, may_split: bool = True) -> Searches:
         """Those of a round, for a target no higher than the cutoff."""
