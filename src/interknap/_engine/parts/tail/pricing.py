@@ -19,6 +19,7 @@ from interknap._engine.parts.tail.crossings import (
     new_scratch,
     select,
 )
+from interknap._engine.parts.tail.estimate import bundle_sizes, log_heads
 from interknap._engine.problem import Floats, Records
 from interknap._engine.run import Run
 
@@ -28,7 +29,6 @@ _DECISIVE = 0.6  # of the gap
 _MOST_COUNTS = 6  # on each side of the preferred one; those further out share a group
 _ANYWHERE, _MOST_BUDGET = Direction(), Direction(most_budget=1)
 _OUTWARDS = Direction(boundary=-1), Direction(boundary=1), Direction(most_room=1), _MOST_BUDGET
-_TOO_MANY = 1e50  # copies; times `NEVER`, it is still finite
 _WORTHWHILE = 0.1  # the share of a distance that a plane must gain for another to be tried
 
 
@@ -50,19 +50,6 @@ def leanings(head: Relaxation, boundary: int, prices: Prices) -> Floats:
     return prices.budget * head.costs[:boundary] + head.bars[:boundary] - keep
 
 
-def _bundles(head: Relaxation) -> Floats:
-    """Copies are flipped in order, so they have no more sets than bundles of 1, 2, 4, ... have.
-
-    A copy stands for such a bundle if that is its rank, and otherwise for one that never fits.
-    """
-    profits, weights, costs = head[:3]
-    is_new = (profits[1:] != profits[:-1]) | (weights[1:] != weights[:-1])
-    places = np.arange(profits.size)
-    firsts = np.maximum.accumulate(places * np.append(True, is_new | (costs[1:] != costs[:-1])))
-    ranks = 1 + places - firsts
-    return np.where(ranks & (ranks - 1), _TOO_MANY, ranks)
-
-
 def _lowest(crossings: Records, direction: Direction = _ANYWHERE) -> Records:
     """A copy of the crossing of least bound, among those furthest in a direction."""
     index = furthest(crossings, direction)
@@ -75,7 +62,7 @@ class Pricing:
     def __init__(self, run: Run, head: Relaxation, target: int) -> None:
         self.run, self.head, self.most = run, head, float(target - 1)
         self.any_count = CountRange(0, head.profits.size)
-        self.bundles = _bundles(head)
+        self._bundles = bundle_sizes(head)
         self._scratch, self._planes = new_scratch(), np.empty(head.profits.size)
 
     def with_target(self, target: int) -> Self:
@@ -104,6 +91,11 @@ class Pricing:
         kept, least = cull(self.head, crossings, counts, prices, self.most, self._planes)
         self.run.work += _CALL_WORK + 6 * crossings.size
         return crossings[:kept], least
+
+    def log_heads(self, boundary: int, prices: Prices, bound: float) -> float:
+        """Roughly, of those that a plane leaves, given the least that it is at any crossing."""
+        self.run.work += 2 * _CALL_WORK + 4 * boundary
+        return log_heads(self.head, self._bundles[:boundary], prices, self.most - bound)
 
     def raise_lowest(self, crossings: Records, counts: CountRange) -> Records:
         """Give the lowest crossing a plane of its own, until that gains little."""

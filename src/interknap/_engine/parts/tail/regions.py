@@ -18,10 +18,6 @@ _FEW_HEADS = math.log(3e6)  # which take about as long to enumerate as trying th
 _USUAL_HEAD = 1000  # items; the planes of a longer head cost more, in proportion
 _LARGE = 3  # times the usual item that may be flipped
 _STRETCHES = (2.0, 8.0, 32.0, 128.0)  # of the price on budget
-_COLDNESS = np.array([1.0, 3, 6, 12, 24, 48])  # exponents for the estimate
-_BINS = 512  # for regrets; even the coldest term then errs by only a few hundredths
-_TERMS = np.log1p(np.exp(-np.outer(_COLDNESS, np.linspace(0, 1, _BINS + 1))))
-_ESTIMATE_WORK = 60_000
 
 
 class Region(NamedTuple):
@@ -38,55 +34,67 @@ class Region(NamedTuple):
         return self.log_heads <= _FEW_HEADS + math.log(max(1, length / _USUAL_HEAD))
 
 
+#: Each is priced only when it is asked for. None stands for one in which nothing is live.
+_Halves = Iterator[Region | None]
+
+
 def regions(pricing: Pricing, group: Group, may_split: bool) -> Iterator[Region | None]:
     """Regions that hold every live blocking of a group with one boundary item, overwriting it.
 
     None stands for the work of a split.
     """
-    waiting = [whole] if (whole := _region(pricing, group.crossings, group.counts)) else []
+    whole = _region(pricing, group.crossings, group.counts, is_whole=True)
+    waiting = [whole] if whole else []
     while waiting:
         region = waiting.pop()
         for split, gain in _SPLITS if may_split and not region.has_few_heads else ():
             if (halves := split(region)) is None:
                 continue
+            parts = _if_fewer(halves, region.log_heads - gain)
             yield None
-            if _log_heads(halves) < region.log_heads - gain:
-                waiting += sorted(halves, key=lambda half: -half.bound)
+            if parts is not None:
+                waiting += sorted(parts, key=lambda half: -half.bound)
                 break
         else:
             yield region
 
 
-def _log_heads(groups: list[Region]) -> float:
-    return float(np.logaddexp.reduce([group.log_heads for group in groups], initial=-np.inf))
+def _if_fewer(halves: _Halves, too_many: float) -> list[Region] | None:
+    """The live halves, unless they leave too many heads. The first alone often does."""
+    live, total = [], -math.inf
+    for half in filter(None, halves):
+        live.append(half)
+        if (total := np.logaddexp(total, half.log_heads)) >= too_many:
+            return None
+    return live
 
 
 def _priced(
     pricing: Pricing, crossings: Records, counts: CountRange, prices: Prices
 ) -> Region | None:
-    """Chernoff's bound on the number of sets of flips serves as the estimate."""
     crossings, bound = pricing.cull(crossings, counts, prices)
     if not crossings.size:
         return None
-    boundary = int(crossings[0]["boundary"])
-    regrets = (np.abs(leanings(pricing.head, boundary, prices)) + 1e-9) * pricing.bundles[:boundary]
-    shares = regrets[regrets <= pricing.most - bound] / (pricing.most - bound + 1e-9)
-    counted = np.bincount((_BINS * shares + 0.5).astype(np.intp), minlength=_BINS + 1)
-    estimates = _COLDNESS + np.einsum("ij,j", _TERMS, counted.astype(float))
-    pricing.run.work += _ESTIMATE_WORK + 10 * regrets.size
-    return Region(pricing, crossings, counts, prices, bound, float(estimates.min()))
+    log_heads = pricing.log_heads(int(crossings[0]["boundary"]), prices, bound)
+    return Region(pricing, crossings, counts, prices, bound, log_heads)
 
 
-def _region(pricing: Pricing, crossings: Records, counts: CountRange) -> Region | None:
-    """The region of these crossings, which it overwrites, or None if nothing in it is live."""
+def _region(
+    pricing: Pricing, crossings: Records, counts: CountRange, is_whole: bool = False
+) -> Region | None:
+    """The region of these crossings, which it overwrites, or None if nothing in it is live.
+
+    Without a count, a half seldom gains from more than its first plane.
+    """
     region = _priced(pricing, crossings, counts, pricing.prices(crossings, counts))
-    if region is None or region.has_few_heads:
+    is_counted = counts != pricing.any_count
+    if region is None or region.has_few_heads or not (is_whole or is_counted):
         return region
     crossings = pricing.raise_lowest(region.crossings, counts)
     if not crossings.size:
         return None
     region = _priced(pricing, crossings, counts, pricing.prices(crossings, counts))
-    if region is None or region.has_few_heads:
+    if region is None or region.has_few_heads or not is_counted:
         return region
     return _stretched(pricing, region)
 
@@ -110,13 +118,13 @@ def _stretched(pricing: Pricing, region: Region) -> Region | None:
     return region
 
 
-def _by_field(field: str, region: Region) -> list[Region] | None:
+def _by_field(field: str, region: Region) -> _Halves | None:
     values = region.crossings[field]
     is_low = values <= values.min() // 2 + values.max() // 2
     if is_low.all() or not is_low.any():
         return None
     halves = (select(region.crossings, half) for half in (is_low, ~is_low))
-    return list(filter(None, (_region(region.pricing, half, region.counts) for half in halves)))
+    return (_region(region.pricing, half, region.counts) for half in halves)
 
 
 def _middle(values: Floats) -> float:
@@ -124,7 +132,7 @@ def _middle(values: Floats) -> float:
     return float(np.sort(values)[values.size // 2])
 
 
-def _by_large_item(region: Region) -> list[Region] | None:
+def _by_large_item(region: Region) -> _Halves | None:
     """A plane may take a fraction of a large item, which many small flips must then make up for."""
     pricing, boundary = region.pricing, int(region.crossings[0]["boundary"])
     shares = np.abs(leanings(pricing.head, boundary, region.prices)) / (
@@ -137,7 +145,7 @@ def _by_large_item(region: Region) -> list[Region] | None:
     if sizes.max() < _LARGE:
         return None
     halves = (pricing.with_fixed(int(items[sizes.argmax()]), block) for block in (False, True))
-    return list(filter(None, (_region(x, select(region.crossings), region.counts) for x in halves)))
+    return (_region(half, select(region.crossings), region.counts) for half in halves)
 
 
 # Each with the logarithm of the factor by which it must divide the heads. An item's split also
