@@ -17,6 +17,7 @@ from interknap._engine.parts.fill.proofs import reaches
 from interknap._engine.parts.fill.search import SharedFill
 from interknap._engine.parts.knapsack.backtracking import backtrack
 from interknap._engine.parts.knapsack.exact import best_packing
+from interknap._engine.parts.knapsack.pairing import best_set
 from interknap._engine.parts.linear.lp import lp_test, relax
 from interknap._engine.parts.search.rounds import Searches
 from interknap._engine.parts.table.sweep import root_bound
@@ -53,6 +54,7 @@ def _planes(run: Run) -> None:
     _take_a_step(run, Planes(run, relax(run.problem)).searches(run.cutoff + 1))
     least_linear(run, run.problem, 1.0)
     lp_test(run, 0)
+    best_set(np.zeros((1, 3), np.int64), _COSTS[:1], _COSTS[:1], np.empty((2, 2, 3), np.int64))
 
 
 def _walk(run: Run) -> None:

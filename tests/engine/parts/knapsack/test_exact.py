@@ -56,10 +56,12 @@ def test_enlarging_pairing_and_ceilings_work_together(monkeypatch):
     new_core = core.new_core
     monkeypatch.setattr(core, "new_core", lambda items: new_core(items, 2))
     monkeypatch.setattr(exact, "_SLICE", 100)
-    monkeypatch.setattr(exact, "_HARD_FOR_EACH", 20)
+    monkeypatch.setattr(exact, "_HARD_FOR_EACH", 0)
+    monkeypatch.setattr(exact, "_HARDER_FOR_EACH", 20)
     rng = np.random.default_rng(8)
     for _ in range(80):
-        monkeypatch.setattr(exact, "_HARD", rng.choice([10, 300, 10**9]))
+        monkeypatch.setattr(exact, "_HARD", hard := rng.choice([10, 300, 10**9]))
+        monkeypatch.setattr(exact, "_HARDER", hard)
         weights = rng.integers(20, 60, 60) * rng.integers(1, 4)
         problem = knapsack(weights + rng.choice([-10, 0, 10]), weights, weights.sum() // 2)
         assert_solved(problem, rng.random(60) < 0.1)
@@ -74,7 +76,8 @@ def test_a_greedy_packing_around_a_heavy_item_prunes_and_may_be_the_answer(monke
         found.append(around_critical(*arguments))
         return found[-1]
 
-    for name, value in {"around_critical": watched, "_SLICE": 1, "_HARD": 1}.items():
+    monkeypatch.setattr(exact, "around_critical", watched)
+    for name, value in {"_SLICE": 1, "_HARD": 1, "_HARD_FOR_EACH": 0, "_HARDER": 1}.items():
         monkeypatch.setattr(exact, name, value)
     rng, answers = np.random.default_rng(10), 0
     for _ in range(300):

@@ -25,7 +25,8 @@ from interknap._runtime.kernel import was_wait_interrupted
 
 _SLICE = 500_000  # work between checks of the limits
 _MOST_STATES = 1 << 23  # one step over more would overrun a time limit
-_HARD, _HARD_FOR_EACH = 200_000, 400  # work past which pairing, then the dearer bound, pays
+# Steps past which pairing pays, and then the dearer bound: so many, and so many for each item.
+_HARD, _HARD_FOR_EACH, _HARDER, _HARDER_FOR_EACH = 50_000, 10, 200_000, 400
 _FEWEST_TO_BUNDLE, _LONG_RUN = 200, 24  # items, and copies of one; fewer are quick anyway
 _REACH_EFFORT = 20 * _SLICE  # for a try near the greedy packing, which may well fail
 _BACKTRACKING = 4 * _SLICE  # steps, enough to fill exactly with weights of five digits
@@ -141,7 +142,8 @@ def _pack_items(problem: Problem, blocked: Mask, limits: Limits, aim: _Aim) -> R
     at = core.progress[0]
     kernels.begin(problem, blocked, core, known)
     ceiling = min(ceiling, linear_ceiling(problem, blocked, *at.tolist()[:3]))
-    pair_at, count_at = _HARD, _HARD + _HARD_FOR_EACH * blocked.size
+    pair_at = _HARD + _HARD_FOR_EACH * blocked.size
+    count_at = _HARDER + _HARDER_FOR_EACH * blocked.size
     paired, outsiders, rough = None, None, None
     while (
         outcome := kernels.grow(problem, blocked, core, min(ceiling, enough), _SLICE)

@@ -8,6 +8,7 @@ import numpy as np
 
 from interknap._engine.parts.knapsack.core import Core
 from interknap._engine.problem import Ints, Mask, Problem
+from interknap._runtime.kernel import kernel
 
 _MOST_COMBINED = 19  # items whose every subset is listed; more would overrun a time limit
 _MOST_SINGLE = 100_000  # items on each side that are tried alone, for the same reason
@@ -27,31 +28,52 @@ def pair_with_outsiders(problem: Problem, blocked: Mask, core: Core) -> tuple[In
     outsiders = outsiders[np.argsort(np.abs(2 * outsiders - left - right), kind="stable")]
     signs = np.where(outsiders > left, 1, -1)
     combined = min(outsiders.size, _MOST_COMBINED, size.bit_length())
-    changes = np.stack([problem.weights[outsiders] * signs, problem.profits[outsiders] * signs])
-    sets = np.zeros((2, 1), np.int64)
-    for outsider in range(combined):
-        sets = np.concatenate([sets, sets + changes[:, outsider, None]], axis=1)
-    weights, profits = np.concatenate([sets, changes], axis=1)
-
+    weights, profits = problem.weights[outsiders] * signs, problem.profits[outsiders] * signs
     states = core.states[at["steps"] % 2, :size]
-    order = np.argsort(-weights)  # sorted keys make the searches quick
-    partners = np.searchsorted(states[:, 0], -weights[order], side="right") - 1
-    totals = np.where(partners >= 0, states[partners, 1] + profits[order], -1)
+    sets = np.empty((2, 1 << combined, 3), np.int64)
+    total, partner, members = best_set(states, weights[:combined], profits[:combined], sets)
+    chosen = [bit for bit in range(combined) if members >> bit & 1]
+
+    partners = np.searchsorted(states[:, 0], -weights, side="right") - 1
+    totals = np.where(partners >= 0, states[partners, 1] + profits, -1)
+    if totals.max(initial=-1) > total:
+        single = int(totals.argmax())
+        total, partner, chosen = totals[single], partners[single], [single]
     complete = combined == np.count_nonzero(~blocked[: left + 1]) + np.count_nonzero(
         ~blocked[right:]
     )
-    best = int(totals.argmax())
-    if totals[best] <= at["best"]:
+    if total <= at["best"]:
         return None, bool(complete)
-    at["best"], at["best_trail"], at["best_steps"] = (
-        totals[best],
-        states[partners[best], 2],
-        at["steps"],
-    )
-    choice = int(order[best])
-    chosen = (
-        [bit for bit in range(combined) if choice >> bit & 1]
-        if choice < 1 << combined
-        else [choice - (1 << combined)]
-    )
+    at["best"], at["best_trail"], at["best_steps"] = total, states[partner, 2], at["steps"]
     return outsiders[chosen], bool(complete)
+
+
+@kernel
+def best_set(states: Ints, weights: Ints, profits: Ints, sets: Ints) -> tuple[int, int, int]:
+    """The most that a state and a set of these changes earn and still fit, or -1.
+
+    Return that, the state, and the set as bits. `sets` is scratch for two lists of them.
+    """
+    size = 1
+    sets[0, 0, 0] = sets[0, 0, 1] = sets[0, 0, 2] = 0
+    for change in range(weights.size):  # the undominated sets, by rising weight, as in the core
+        old, new, plain, moved, kept = sets[change % 2], sets[1 - change % 2], 0, 0, 0
+        while plain < size or moved < size:
+            if moved == size or (plain < size and old[plain, 0] <= old[moved, 0] + weights[change]):
+                load, earned, members = old[plain, 0], old[plain, 1], old[plain, 2]
+                plain += 1
+            else:
+                load, earned = old[moved, 0] + weights[change], old[moved, 1] + profits[change]
+                members = old[moved, 2] | 1 << change
+                moved += 1
+            if kept == 0 or earned > new[kept - 1, 1]:
+                new[kept, 0], new[kept, 1], new[kept, 2] = load, earned, members
+                kept += 1
+        size = kept
+    listed, state, best = sets[weights.size % 2], states.shape[0] - 1, (-1, 0, 0)
+    for index in range(size):
+        while state >= 0 and states[state, 0] + listed[index, 0] > 0:
+            state -= 1
+        if state >= 0 and states[state, 1] + listed[index, 1] > best[0]:
+            best = states[state, 1] + listed[index, 1], state, listed[index, 2]
+    return best
