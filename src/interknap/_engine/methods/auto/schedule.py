@@ -23,7 +23,9 @@ _OTHERS_SHARE = 0.3
 _PATIENCE, _OTHERS_PATIENCE = 1.0, 0.7
 _TURN = 0.1  # of the work so far; switching more often would only cost overhead
 _SHARED_TURN = 6e6  # the least on several threads, where a switch takes half a millisecond
-_AHEAD = 1.5  # times its share of the work so far; searching further ahead would seldom be of use
+# On several threads the others search while the leader needs only one. They may get so many times
+# their share that way, and take a turn from the leader only when they have fallen so far behind.
+_AHEAD, _BEHIND = 1.5, 2.0
 
 
 class _Move(NamedTuple):
@@ -63,8 +65,10 @@ class Schedule:
         else:
             wait = 0 if candidate.is_overdue else patience * candidate.work - account.searched
         if family.can_search and wait > 0:
-            turn = max(share * (SHORT + _TURN * work), _SHARED_TURN * (searchers(self._run) > 1))
-            return _Move(account.charge, account, share, min(wait, turn))
+            is_shared = searchers(self._run) > 1
+            turn = max(share * (SHORT + _TURN * work), _SHARED_TURN * is_shared)
+            due = account.charge * (_BEHIND if is_shared and not leads else 1.0)
+            return _Move(due, account, share, min(wait, turn))
         return candidate and _Move(
             account.charge + (candidate.work - SHORT) / share, account, share, 0
         )
