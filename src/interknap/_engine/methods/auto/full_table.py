@@ -4,6 +4,7 @@ docs/algorithm.md: "Coarse grids".
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from functools import cached_property, partial
 
@@ -81,12 +82,12 @@ class FullTable:
                 _MOST_DELAY, max(1, _MINOR_LOSS * (run.cutoff - self._root) / (loss + 1e-9))
             )
             is_overdue = loss > useful
-        for size in _SIZES:
-            if _NEARLY_EXACT * size * BYTE_WORK + _SMALL_WORK > self._exact_work:
-                break
-            if size > self._size and losses.of(self._units(size, losses)) <= useful:
-                work = delay * size * BYTE_WORK + _BUILD_WORK
-                yield Candidate(size, work, partial(self._build, size), is_overdue)
+        most = self._exact_work - _SMALL_WORK
+        sizes = [x for x in _SIZES if x > self._size and _NEARLY_EXACT * x * BYTE_WORK <= most]
+        first = bisect_left(sizes, True, key=lambda x: losses.of(self._units(x, losses)) <= useful)
+        for size in sizes[first:]:
+            work = delay * size * BYTE_WORK + _BUILD_WORK
+            yield Candidate(size, work, partial(self._build, size), is_overdue)
         work = delay * self._exact_work / 2
         if self._table is None and work > _LARGE_WORK:
             work *= _UNTRIED if self._orders is by_ratio else _UNTRIED**2

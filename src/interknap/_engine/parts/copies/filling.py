@@ -53,8 +53,9 @@ def filling_loss(run: Run, kinds: Kinds, critical: CriticalKind, box: Ints, swap
     for counts, chosen in (adds, added), (drops, dropped):
         for other in chosen:
             left, size = useful(counts, other), 1
+            load, gain = int(weights[other]), int(profits[other])
             while left > 0:
-                shift, profit = (min(size, left) * column[other] for column in (weights, profits))
+                shift, profit = min(size, left) * load, min(size, left) * gain
                 more, less = gains[shift:], gains[: rooms - shift]
                 if counts is adds:
                     np.maximum(more, less + profit, out=more)

@@ -42,8 +42,8 @@ def region_search(
     blocked = subproblem.blocked.copy()
     blocked[items[: boundary + 1]] = np.append(prefers_block, True)  # the last flip undoes the last
 
-    most_budget, rooms = crossings["most_budget"].max(), crossings[["least_room", "most_room"]]
-    least_room, most_room = rooms["least_room"].min(), rooms["most_room"].max()
+    most_budget = crossings["most_budget"].max()
+    least_room, most_room = crossings["least_room"].min(), crossings["most_room"].max()
     limits = (boundary - first, most_budget, least_room, most_room, *region.counts)
     size = shared.table.problem.capacity + 1 - int(least_room) // weight_unit
     is_light = (weights >= weight_unit) & (weights < 2 * size * weight_unit)
@@ -65,17 +65,16 @@ def region_search(
 
 def _flips(problem: Problem, leaning: Records, items: Ints, boundary: int) -> Records:
     """By rising regret. Of equal items the first are blocked, since either would do."""
-    signs = np.where(leaning[items] < 0, -1, 1)  # 1 if the flip blocks
-    order = np.lexsort((-signs * items, np.abs(leaning[items])))
+    signs, regrets = np.where(leaning[items] < 0, -1, 1), np.abs(leaning[items])  # 1 if it blocks
+    order = np.lexsort((-signs * items, regrets))
     items, signs = items[order], signs[order]
     flips = np.zeros(items.size + 1, FLIP)
     flips[-1]["item"], flips["twin"] = boundary, -1
     real = flips[:-1]
-    real["item"], real["regret"], real["count"] = items, np.abs(leaning[items]), -signs
-    real["profit"], real["room"] = -signs * problem.profits[items], signs * problem.weights[items]
-    real["budget"] = -signs * problem.costs[items]
-    changes = real[["profit", "room", "budget"]]
-    twins = np.flatnonzero(changes[:-1] == changes[1:])
+    real["item"], real["regret"], real["count"] = items, regrets[order], -signs
+    changes = signs * np.array([column[items] for column in problem[:3]])
+    real["profit"], real["room"], real["budget"] = -changes[0], changes[1], -changes[2]
+    twins = np.flatnonzero((changes[:, :-1] == changes[:, 1:]).all(axis=0))
     real["twin"][twins] = twins + 1
     return flips
 

@@ -14,6 +14,7 @@ from interknap._engine.parts.tail.crossings import (
     Direction,
     Prices,
     best_prices,
+    by_boundary,
     cull,
     furthest,
     new_scratch,
@@ -42,6 +43,11 @@ class Group:
     @cached_property
     def bound(self) -> float:
         return float(self.crossings["bound"].min())
+
+    @cached_property
+    def by_boundary(self) -> list["Group"]:
+        """A group for each boundary item, which shares these crossings."""
+        return [Group(own, self.counts) for own in by_boundary(self.crossings)]
 
 
 def leanings(head: Relaxation, boundary: int, prices: Prices) -> Floats:

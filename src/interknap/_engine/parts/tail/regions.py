@@ -12,7 +12,8 @@ import numpy as np
 
 from interknap._engine.parts.tail.crossings import CountRange, Prices, select
 from interknap._engine.parts.tail.pricing import Group, Pricing, leanings
-from interknap._engine.problem import Floats, Records
+from interknap._engine.problem import Records
+from interknap._engine.sorting import median
 
 _FEW_HEADS = math.log(3e6)  # which take about as long to enumerate as trying the splits does
 _USUAL_HEAD = 1000  # items; the planes of a longer head cost more, in proportion
@@ -127,11 +128,6 @@ def _by_field(field: str, region: Region) -> _Halves | None:
     return (_region(region.pricing, half, region.counts) for half in halves)
 
 
-def _middle(values: Floats) -> float:
-    """A median, in a tenth of the time that NumPy's takes on a short list."""
-    return float(np.sort(values)[values.size // 2])
-
-
 def _by_large_item(region: Region) -> _Halves | None:
     """A plane may take a fraction of a large item, which many small flips must then make up for."""
     pricing, boundary = region.pricing, int(region.crossings[0]["boundary"])
@@ -141,7 +137,7 @@ def _by_large_item(region: Region) -> _Halves | None:
     if not (items := np.flatnonzero(shares < 1)).size:
         return None
     weights, costs = pricing.head.weights[items] + 1, pricing.head.costs[items]
-    sizes = (weights / _middle(weights) + costs / _middle(costs)) / 2 * (1 - shares[items])
+    sizes = (weights / median(weights) + costs / median(costs)) / 2 * (1 - shares[items])
     if sizes.max() < _LARGE:
         return None
     halves = (pricing.with_fixed(int(items[sizes.argmax()]), block) for block in (False, True))

@@ -8,7 +8,7 @@ import numpy as np
 from interknap._engine.parts.table.grid import Grid, Losses, Units, choose_units, coarsen
 from interknap._engine.parts.tail.reserve import Reserve
 from interknap._engine.problem import Ints, Problem, Records
-from interknap._engine.sorting import rising_order
+from interknap._engine.sorting import median, rising_order
 
 # Blockable items after the last boundary item, beside twice those that the budget buys. More
 # give exact fills that the leader cannot spoil, but exact rooms matter more.
@@ -40,19 +40,19 @@ def tail_grid(
 
     # Rounding loses about half a unit for each item blocked or packed.
     near = slice(first, last + _NEAR)
-    usual_cost, rate = float(np.median(costs[near])), profits[last] / weights[last]
-    packs = 2 + reserve.put_off / 2 + reserve.room / (float(np.median(weights[near])) + 1)
+    usual_cost, rate = median(costs[near]), profits[last] / weights[last]
+    packs = 2 + reserve.put_off / 2 + reserve.room / (median(weights[near]) + 1)
     usual_price = rate * capacity / (budget + 1)
-    price = max(float(np.median(outlines["budget_price"])), _LEAST_PRICE * usual_price)
+    price = max(median(outlines["budget_price"]), _LEAST_PRICE * usual_price)
     losses = Losses(
         _TAIL_PRICE * price * (1 + budget / usual_cost) / 2, rate * packs / 2, packs / 2
     )
     # An entry must hold what the tail can earn, at about the best rate among its items.
     rates = profits[[first, *put_off]] / np.maximum(1, weights[[first, *put_off]])
-    top = min(int(profits.sum()), int(room * (rates[0] + np.median(rates)) / 2) + 1)
+    top = min(int(profits.sum()), int(room * (rates[0] + median(rates)) / 2) + 1)
 
     # Where most items are far lighter than the room, it takes many of them to fill it.
-    fillers = _FILLINGS * room / (float(np.median(weights[later])) + 1) if later.size else 0
+    fillers = _FILLINGS * room / (median(weights[later]) + 1) if later.size else 0
     fewest = max(reserve.later_items, min(_MOST_LATER, int(fillers)))
     coarsest = max(1.0, usual_cost / _ROWS_FOR_A_BLOCK)
     row_size = (capacity + 1) * (2 if top < 1 << 16 else 4 if top < 1 << 32 else 8)
@@ -87,6 +87,6 @@ def least_losing(problem: Problem, items: Ints, near: int, count: int) -> Ints:
         return items
     rate = problem.profits[near] / problem.weights[near]
     order = rising_order(np.abs(problem.profits[items] - rate * problem.weights[items]))
-    best, rest = np.split(order, [count - count // 3])
+    best, rest = order[: count - count // 3], order[count - count // 3 :]
     spread = rest[np.arange(count // 3) * rest.size // max(1, count // 3)]
     return items[np.sort(np.concatenate([best, spread]))]

@@ -16,7 +16,7 @@ from interknap._engine.parts.search.rounds import Searches
 from interknap._engine.parts.table.grid import Units
 from interknap._engine.parts.table.search import Rules, SharedTable
 from interknap._engine.parts.table.sweep import every_state
-from interknap._engine.parts.tail.crossings import CROSSING, by_boundary, select
+from interknap._engine.parts.tail.crossings import CROSSING, select
 from interknap._engine.parts.tail.fixing import with_fixed_head
 from interknap._engine.parts.tail.flips import region_search
 from interknap._engine.parts.tail.gathering import gather, outlines_of
@@ -144,15 +144,13 @@ class TailStages:
         if (table := self.table) is None:
             raise AssertionError("a round was begun without a table")
         table.workspaces.reclaim()
-        most = float(target - 1)
-        live = [
-            Group(own, each.counts)
-            for each in self.groups
-            for own in by_boundary(select(each.crossings, each.crossings["bound"] <= most))
-        ]
-        self._run.work += 10 * self.crossings.size
-        for group in sorted(live, key=lambda each: each.bound):
+        groups = [own for each in self.groups for own in each.by_boundary]
+        for group in sorted(groups, key=lambda each: each.bound):
             pricing = self._pricing.with_target(min(target, self._run.cutoff))
-            for region in regions(pricing, group, may_split):
+            if group.bound > pricing.most:
+                return
+            self._run.work += 10 * group.crossings.size
+            live = select(group.crossings, group.crossings["bound"] <= pricing.most)
+            for region in regions(pricing, Group(live, group.counts), may_split):
                 yield region and region_search(self.subproblem, table, self._first, region)
             yield None
