@@ -29,7 +29,10 @@ from interknap._experiments.comparison import seconds_of
 LIMITS = {"time_limit": 10, "memory_limit": 4 * 10**9, "threads": 2, "workers": 1}
 BRIEF = LIMITS | {"time_limit": 2}
 # Few tables take long and are still proved, and single runs on two threads vary threefold.
-THREAD_SEEDS, THREAD_LIMIT = 4, 4
+THREAD_SEEDS = 4
+# Seconds for two threads and for one. Choosing by either alone would favour the tables on which it
+# happens to find a good blocking early.
+TWO_LIMIT, ONE_LIMIT = 4, 6.4
 TIMINGS = {"one": {"threads": 1}, "two": {"threads": 2}, "both": {"threads": 1, "workers": 2}}
 OUTCOMES = ("instances", "proved", "within 1 s", "gaps over 0.1%", "worst gap %", "peak MB")
 OTHER_KINDS = (
@@ -180,9 +183,12 @@ def thread_timings(bench, seed):
     """For each of a seed's long tables, its seconds in each of the `TIMINGS`."""
     tables = [*interknap.generate_suite("business", seed=seed), *other_tables(seed)]
     files, limits = saved(bench, f"threads/{seed}", tables), LIMITS | {"check": False}
-    runs = bench.run("tables-threads", files, **limits | {"time_limit": THREAD_LIMIT})
-    # No run that two threads end sooner takes one thread a second.
-    files = [run["file"] for run in solved(runs) if seconds_of(run) > 0.5]
+    runs = bench.run("tables-threads", files, **limits | {"time_limit": TWO_LIMIT})
+    rest = [run["file"] for run in runs if run["status"] != "optimal"]
+    alone = limits | TIMINGS["both"] | {"time_limit": ONE_LIMIT}
+    runs = solved(runs) + solved(bench.run("tables-rest", rest, **alone) if rest else [])
+    # Few runs that two threads end sooner take one thread a second.
+    files = [run["file"] for run in runs if seconds_of(run) > 0.5]
     times = {file: [] for file in files}
     for name, settings in TIMINGS.items() if files else ():
         for run in bench.run(f"tables-{name}", files, **limits | settings | {"time_limit": 30}):
@@ -201,8 +207,9 @@ def threads(bench):
     section(
         "The second thread",
         f"Those of {THREAD_SEEDS} draws of `drawn` and `others` that two threads prove in "
-        f"{THREAD_LIMIT} s, and that take one thread over a second. The last column is what the "
-        "machine allows: the gain from solving two tables at once, in two processes.",
+        f"{TWO_LIMIT} s or one in {ONE_LIMIT} s, and that take one thread over a second. The last "
+        "column is what the machine allows: the gain from solving two tables at once, in two "
+        "processes.",
         ["file", "one thread s", "two threads s", "gain", "gain of two processes"],
         [
             *rows,
@@ -228,7 +235,7 @@ def main():
         archive.extractall(args.instances, filter="data")
     bench = Bench(args)
     for part in args.parts if args.fresh else ():
-        names = {"fixed": ["business", "correlated"], "threads": ["threads", *TIMINGS]}
+        names = {"fixed": ["business", "correlated"], "threads": ["threads", "rest", *TIMINGS]}
         for name in names.get(part, [part]):
             bench.forget(f"tables-{name}")
     print_machine()
