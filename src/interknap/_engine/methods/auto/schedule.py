@@ -23,8 +23,8 @@ _OTHERS_SHARE = 0.3
 _PATIENCE, _OTHERS_PATIENCE = 1.0, 0.7
 _TURN = 0.1  # of the work so far; switching more often would only cost overhead
 _SHARED_TURN = 6e6  # the least on several threads, where a switch takes half a millisecond
-# On several threads the others search while the leader needs only one. They may get so many times
-# their share that way, and take a turn from the leader only when they have fallen so far behind.
+# On several threads the others search while the leader needs only one, up to so many times their
+# share. Those that seldom win wait for such times, until they are behind by the second factor.
 _AHEAD, _BEHIND = 1.5, 2.0
 
 
@@ -67,8 +67,8 @@ class Schedule:
         if family.can_search and wait > 0:
             is_shared = searchers(self._run) > 1
             turn = max(share * (SHORT + _TURN * work), _SHARED_TURN * is_shared)
-            due = account.charge * (_BEHIND if is_shared and not leads else 1.0)
-            return _Move(due, account, share, min(wait, turn))
+            lag = _BEHIND if is_shared and not leads and family.share < 1 else 1.0
+            return _Move(lag * account.charge, account, share, min(wait, turn))
         return candidate and _Move(
             account.charge + (candidate.work - SHORT) / share, account, share, 0
         )
