@@ -1,0 +1,23 @@
+import math
+from itertools import product
+
+import numpy as np
+
+from interknap._engine.parts.linear.lp import relax
+from interknap._engine.parts.tail.crossings import Prices
+from interknap._engine.parts.tail.estimate import bundle_sizes, log_heads
+from interknap._engine.problem import Problem
+
+
+def test_the_estimate_is_a_little_above_the_number_of_heads():
+    rng = np.random.default_rng(1)
+    for _ in range(60):
+        profits, weights, costs = rng.integers(1, 1000, (3, 6))
+        copies = rng.choice([1, 1, 3, 7], 6)  # which whole bundles add up to
+        head = relax(Problem(*(x.repeat(copies) for x in (profits, weights, costs)), 5000, 800))
+        prices, spare = Prices(*rng.random(2), rng.normal(0, 50)), rng.uniform(100, 4000)
+        keeps = profits - prices.weight * weights - prices.item
+        regrets = np.where(costs > 800, 1e9, np.abs(prices.budget * costs - keeps))
+        flips = np.array(list(product(*(range(count + 1) for count in copies))))
+        exact = math.log(np.count_nonzero(flips @ regrets <= spare))
+        assert exact - 0.1 < log_heads(head, bundle_sizes(head), prices, spare) < exact + 2.5
