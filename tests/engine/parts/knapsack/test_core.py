@@ -56,15 +56,13 @@ def test_pairing_gives_real_packings_and_is_complete_only_at_the_optimum():
         outcome = kernels.grow(problem, blocked, core, NEVER_ENOUGH, int(rng.integers(200)))
         if outcome == DONE or not core.progress[0]["size"]:
             continue
-        outsiders, complete = pair_with_outsiders(problem, blocked, core)
-        packed = traced(blocked, core)
-        if outsiders is not None:
-            packed[outsiders] ^= True
+        paired, complete = pair_with_outsiders(problem, blocked, core)
+        packed = traced(blocked, core) if paired is None else paired
         assert earnings(problem, blocked, packed) == core.progress[0]["best"]
         if complete:
             assert core.progress[0]["best"] == best_profit(problem, blocked)
-        improved += outsiders is not None
-        completed += complete and outsiders is not None
+        improved += paired is not None
+        completed += complete and paired is not None
     assert improved > completed > 20
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from interknap._engine.parts.blockings.greedy import most_profitable
+from interknap._engine.parts.knapsack.greedy import buy_in_order
 from interknap._engine.parts.linear.lp import Relaxation
-from interknap._engine.problem import Ints, Mask, Problem, by_efficiency
+from interknap._engine.problem import Mask, Problem, by_efficiency
 from interknap._engine.run import Run
 from interknap._engine.sorting import rising_order
-from interknap._runtime.kernel import kernel
 
 _ALTERNATIONS = 6  # two or three are usual
 _RESOLUTION = 2**24  # the largest surplus as a whole number
@@ -64,18 +64,3 @@ def most_surplus(run: Run, problem: Problem, ratio: float) -> Mask:
     blocked, _ = most_profitable(problem._replace(profits=gains), run.limits, 0)
     rest = rising_order(-surplus / costs)
     return blocked | buy_in_order(costs, rest[~blocked[rest]], budget - int(costs @ blocked))
-
-
-def buy_in_order(costs: Ints, order: Ints, budget: int) -> Mask:
-    """Block these items in turn, passing over those that are too dear by then."""
-    blocked = np.zeros(costs.size, np.bool_)
-    _buy(costs, order, budget, blocked)
-    return blocked
-
-
-@kernel
-def _buy(costs: Ints, order: Ints, budget: int, blocked: Mask) -> None:
-    for item in order:
-        if costs[item] <= budget:
-            blocked[item] = True
-            budget -= costs[item]

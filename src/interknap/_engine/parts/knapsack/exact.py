@@ -144,7 +144,7 @@ def _pack_items(problem: Problem, blocked: Mask, limits: Limits, aim: _Aim) -> R
     ceiling = min(ceiling, linear_ceiling(problem, blocked, *at.tolist()[:3]))
     pair_at = _HARD + _HARD_FOR_EACH * blocked.size
     count_at = _HARDER + _HARDER_FOR_EACH * blocked.size
-    paired, outsiders, rough = None, None, None
+    outside: Mask | None = None  # the best packing that the core did not find by itself
     while (
         outcome := kernels.grow(problem, blocked, core, min(ceiling, enough), _SLICE)
     ) != kernels.DONE:
@@ -153,12 +153,11 @@ def _pack_items(problem: Problem, blocked: Mask, limits: Limits, aim: _Aim) -> R
         larger = _enlarged(core, limits) if outcome == kernels.FULL else core
         if at["work"] >= pair_at or larger is None:
             pair_at = 2 * int(at["work"])
-            if rough is None:  # before any pairing, so the core's own packing stays feasible
-                rough = around_critical(problem, blocked, int(at["critical"]))
-                at["best"] = max(at["best"], problem.profits @ rough)
-            better, complete = pair_with_outsiders(problem, blocked, core)
-            if better is not None:
-                paired, outsiders = int(at["best"]), better
+            if outside is None:
+                outside = around_critical(problem, blocked, int(at["critical"]))
+                at["best"] = max(at["best"], problem.profits @ outside)
+            paired, complete = pair_with_outsiders(problem, blocked, core)
+            outside = outside if paired is None else paired
             ceiling = int(at["best"]) if complete else ceiling
         if at["work"] >= count_at and blocked.size <= _MOST_COUNTED and at["best"] < enough:
             count_at = 8 * int(at["work"])
@@ -174,10 +173,8 @@ def _pack_items(problem: Problem, blocked: Mask, limits: Limits, aim: _Aim) -> R
     limits.knapsack_steps += int(at["work"])
     packed = np.empty_like(blocked)
     kernels.trace(blocked, core, packed)
-    if at["best"] == paired:
-        packed[outsiders] ^= True
-    if rough is not None and problem.profits @ rough > problem.profits @ packed:
-        packed = rough
+    if outside is not None and problem.profits @ outside > problem.profits @ packed:
+        packed = outside
     exact = bool(at["best"] >= ceiling or (outcome == kernels.DONE and at["best"] < enough))
     return Reply(int(at["best"]) if exact else ceiling, packed, exact)
 

@@ -1,10 +1,24 @@
-"""A good packing for a knapsack that runs long, against which its states are pruned."""
+"""Greedy packings: in a given order, and a good one for a knapsack that runs long."""
 
 import numpy as np
 
-from interknap._engine.problem import Mask, Problem
+from interknap._engine.problem import Ints, Mask, Problem
+from interknap._runtime.kernel import kernel
 
-_FILLS = 4  # runs of items, each of which ends at one that does not fit; more add next to nothing
+
+def buy_in_order(costs: Ints, order: Ints, budget: int) -> Mask:
+    """Take these items in turn, passing over those that are too dear by then."""
+    taken = np.zeros(costs.size, np.bool_)
+    _buy(costs, order, budget, taken)
+    return taken
+
+
+@kernel
+def _buy(costs: Ints, order: Ints, budget: int, taken: Mask) -> None:
+    for item in order:
+        if costs[item] <= budget:
+            taken[item] = True
+            budget -= costs[item]
 
 
 def around_critical(problem: Problem, blocked: Mask, critical: int) -> Mask:
@@ -12,14 +26,8 @@ def around_critical(problem: Problem, blocked: Mask, critical: int) -> Mask:
 
     If it is very heavy, these differ from the core's start by hundreds of items.
     """
-    profits, weights, _, capacity, _ = problem
-    packings = []
-    for takes in False, True:
-        packed, others = np.zeros_like(blocked), ~blocked
-        packed[critical], others[critical] = takes and weights[critical] <= capacity, False
-        for _ in range(_FILLS):
-            room = capacity - int(weights @ packed)
-            others &= ~packed & (weights <= room)
-            packed |= others & (np.cumsum(weights * others) <= room)
-        packings.append(packed)
-    return max(packings, key=lambda packed: int(profits @ packed))
+    items = np.flatnonzero(~blocked)
+    others = items[items != critical]
+    orders = others, np.append(critical, others)
+    packings = (buy_in_order(problem.weights, order, problem.capacity) for order in orders)
+    return max(packings, key=lambda packed: int(problem.profits @ packed))

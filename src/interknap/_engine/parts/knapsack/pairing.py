@@ -6,7 +6,7 @@ core would, and it finishes a knapsack that has few items left.
 
 import numpy as np
 
-from interknap._engine.parts.knapsack.core import Core
+from interknap._engine.parts.knapsack.core import Core, trace
 from interknap._engine.problem import Ints, Mask, Problem
 from interknap._runtime.kernel import kernel
 
@@ -14,10 +14,10 @@ _MOST_COMBINED = 19  # items whose every subset is listed; more would overrun a 
 _MOST_SINGLE = 100_000  # items on each side that are tried alone, for the same reason
 
 
-def pair_with_outsiders(problem: Problem, blocked: Mask, core: Core) -> tuple[Ints | None, bool]:
+def pair_with_outsiders(problem: Problem, blocked: Mask, core: Core) -> tuple[Mask | None, bool]:
     """Try to raise the core's best profit with each outsider, and each set of the nearest.
 
-    Return the outsiders to flip in the core's packing, and whether every set of them was tried.
+    Return the packing that does, if any, and whether every set of them was tried.
     """
     at = core.progress[0]
     left, right, size = int(at["left"]), int(at["right"]), int(at["size"])
@@ -44,8 +44,12 @@ def pair_with_outsiders(problem: Problem, blocked: Mask, core: Core) -> tuple[In
     )
     if total <= at["best"]:
         return None, bool(complete)
-    at["best"], at["best_trail"], at["best_steps"] = total, states[partner, 2], at["steps"]
-    return outsiders[chosen], bool(complete)
+    at["best"], packed = total, np.empty_like(blocked)
+    ending = core._replace(progress=core.progress.copy())
+    ending.progress[["best_trail", "best_steps"]] = states[partner, 2], at["steps"]
+    trace(blocked, ending, packed)
+    packed[outsiders[chosen]] ^= True
+    return packed, bool(complete)
 
 
 @kernel

@@ -8,7 +8,8 @@ from itertools import product
 import numpy as np
 
 from interknap._engine.parts.blockings.greedy import most_profitable
-from interknap._engine.parts.blockings.rounding import buy_in_order, critical_ratio
+from interknap._engine.parts.blockings.rounding import critical_ratio
+from interknap._engine.parts.knapsack.greedy import buy_in_order
 from interknap._engine.parts.tail.subproblem import Subproblem
 from interknap._engine.problem import Ints, Mask, Problem
 from interknap._engine.run import Run
