@@ -6,6 +6,7 @@ of each.
 
 import argparse
 import json
+import shutil
 import sys
 import tarfile
 from pathlib import Path
@@ -189,10 +190,16 @@ def thread_timings(bench, seed):
     runs = solved(runs) + solved(bench.run("tables-rest", rest, **alone) if rest else [])
     # Few runs that two threads end sooner take one thread a second.
     files = [run["file"] for run in runs if seconds_of(run) > 0.5]
-    times = {file: [] for file in files}
-    for name, settings in TIMINGS.items() if files else ():
-        for run in bench.run(f"tables-{name}", files, **limits | settings | {"time_limit": 30}):
-            times[run["file"]].append(seconds_of(run))
+    return {file: in_turn(bench, file, limits | {"time_limit": 30}) for file in files}
+
+
+def in_turn(bench, file, limits):
+    """A table's timings follow each other, since the machine's speed drifts within minutes."""
+    times = []
+    for name, settings in TIMINGS.items():
+        twins = [shutil.copy(file, f"{file}.twin.json")] if "workers" in settings else []
+        runs = bench.run(f"tables-{name}", [file, *twins], **limits | settings)
+        times.append(geometric_mean(map(seconds_of, runs)))
     return times
 
 
@@ -208,7 +215,7 @@ def threads(bench):
         "The second thread",
         f"Those of {THREAD_SEEDS} draws of `drawn` and `others` that two threads prove in "
         f"{TWO_LIMIT} s or one in {ONE_LIMIT} s, and that take one thread over a second. The last "
-        "column is what the machine allows: the gain from solving two tables at once, in two "
+        "column is what the machine allows: the gain from solving a table twice at once, in two "
         "processes.",
         ["file", "one thread s", "two threads s", "gain", "gain of two processes"],
         [
